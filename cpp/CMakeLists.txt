@@ -1,0 +1,96 @@
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+add_library(cellsense STATIC
+  src/broadcast.cpp
+  src/checks.cpp
+  src/chemotaxis.cpp
+  src/cost.cpp
+  src/design.cpp
+  src/dispatch.cpp
+  src/ensemble.cpp
+  src/estimate.cpp
+  src/limits.cpp
+  src/moments.cpp
+  src/parallel.cpp
+  src/signal.cpp
+  src/simulate.cpp
+  src/steps.cpp
+  src/system.cpp
+  src/theory.cpp
+  src/validate.cpp)
+add_library(cellsense::cellsense ALIAS cellsense)
+target_compile_features(cellsense PUBLIC cxx_std_17)
+target_include_directories(cellsense
+  PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE src)
+target_compile_definitions(cellsense PRIVATE CELLSENSE_VERSION="${PROJECT_VERSION}")
+
+find_package(Threads REQUIRED)
+target_link_libraries(cellsense PRIVATE Threads::Threads)
+set(with_openmp FALSE)
+if(CELLSENSE_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+  set(with_openmp ${OpenMP_CXX_FOUND})
+endif()
+if(with_openmp)
+  target_link_libraries(cellsense PRIVATE OpenMP::OpenMP_CXX)
+else()
+  message(STATUS "cellsense: no OpenMP, so everything will run on one thread")
+endif()
+
+# One source, compiled once per instruction set. dispatch.cpp chooses among them at run time.
+function(add_kernels isa)
+  add_library(kernels_${isa} OBJECT src/kernels/kernels.cpp)
+  target_include_directories(kernels_${isa} PRIVATE include src)
+  target_compile_definitions(kernels_${isa} PRIVATE CELLSENSE_ISA=${isa})
+  target_compile_options(kernels_${isa} PRIVATE ${ARGN})
+  if(NOT MSVC)
+    # Also in debug builds: the kernels rely on inlining.
+    target_compile_options(kernels_${isa} PRIVATE $<IF:$<BOOL:${CELLSENSE_SANITIZE}>,-O1,-O3>)
+  endif()
+  target_sources(cellsense PRIVATE $<TARGET_OBJECTS:kernels_${isa}>)
+endfunction()
+
+add_kernels(portable)
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles([[
+  #include <cpuid.h>
+  #ifndef __x86_64__
+  #error
+  #endif
+  int main() {}
+]] CELLSENSE_X86_KERNELS)
+if(CELLSENSE_X86_KERNELS)
+  add_kernels(avx2 -mavx2)
+  add_kernels(avx512 -mavx512f -mavx512dq)
+  target_compile_definitions(cellsense PRIVATE CELLSENSE_X86_KERNELS)
+endif()
+
+if(CELLSENSE_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  # NO_EXTRAS: link-time optimisation must not mix the instruction sets.
+  pybind11_add_module(_core NO_EXTRAS
+    bindings/design.cpp
+    bindings/module.cpp
+    bindings/simulation.cpp
+    bindings/support.cpp
+    bindings/system.cpp
+    bindings/theory.cpp)
+  target_include_directories(_core PRIVATE src)
+  target_link_libraries(_core PRIVATE cellsense)
+  install(TARGETS _core DESTINATION cellsense)
+else()
+  set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/cellsense)
+  install(TARGETS cellsense EXPORT cellsense)
+  install(DIRECTORY include/cellsense TYPE INCLUDE)
+  install(EXPORT cellsense NAMESPACE cellsense:: FILE cellsenseTargets.cmake
+    DESTINATION ${config_dir})
+  configure_package_config_file(cellsenseConfig.cmake.in cellsenseConfig.cmake
+    INSTALL_DESTINATION ${config_dir})
+  write_basic_package_version_file(cellsenseConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/cellsenseConfig.cmake
+    ${CMAKE_CURRENT_BINARY_DIR}/cellsenseConfigVersion.cmake DESTINATION ${config_dir})
+endif()

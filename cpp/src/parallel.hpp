@@ -1,0 +1,39 @@
+// Runs independent tasks across threads, with progress and cancellation.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+
+#include "cellsense/execution.hpp"
+
+namespace cellsense {
+
+// What the tasks of one run_tasks() share.
+class Job {
+public:
+    // Once this is set a task should return soon; its results are thrown away.
+    [[nodiscard]] const std::atomic<bool>& cancelled() const { return cancelled_; }
+    void cancel() { cancelled_ = true; }
+
+    // Counts a share of one task as done.
+    void report(double share) {
+        done_.fetch_add(static_cast<std::uint64_t>(share * per_task), std::memory_order_relaxed);
+    }
+    [[nodiscard]] double tasks_done() const { return static_cast<double>(done_) / per_task; }
+
+private:
+    static constexpr double per_task = 1e9;
+    std::atomic<bool> cancelled_{false};
+    std::atomic<std::uint64_t> done_{0};
+};
+
+// The number of threads that this request gets.
+int thread_count(const Execution& execution);
+
+// Calls body(task, job) for every task, and rethrows what a task or the poll throws.
+void run_tasks(std::size_t tasks, const Execution& execution,
+               const std::function<void(std::size_t, Job&)>& body);
+
+}  // namespace cellsense

@@ -1,0 +1,139 @@
+#include "steps.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "cellsense/theory.hpp"
+#include "checks.hpp"
+#include "network.hpp"
+#include "scalar.hpp"
+
+namespace cellsense {
+namespace {
+
+// Both methods hold the signal over a step, and the leap holds RL too. The bias in the SNR is about
+// (step / timescale)^2 / 6: 0.2% for the leap and 0.02% for Gillespie's grid.
+double steps_per_timescale(Method method) { return method == Method::tau_leap ? 10 : 32; }
+
+// What the network itself asks for, with its receptors at concentration L.
+double network_step(const System& system, Method method, double L, double spread_RL) {
+    const Rates& rates = system.rates();
+    const double tau_c = 1 / (binding_rate(rates, L) + rates.k2);
+    const double RL = steady_RL(rates, system.R_T(), L);
+    // The readout is faster while more receptors are bound, much so if those are very few.
+    const double tau_r = 1 / readout_relaxation(rates, min(RL + spread_RL + 1, system.R_T()));
+    if (method == Method::gillespie) {
+        return (tau_c + tau_r) / steps_per_timescale(method);
+    }
+    // Seeing the mean of RL delays the readout by step^2 / (12 tau_r), and by step / 2 at most.
+    // That must be small against the whole delay, tau_c + tau_r.
+    const double step =
+        max(sqrt(tau_r * (tau_c + tau_r)) / steps_per_timescale(method), tau_c / 1500);
+    // The mean of RL over a leap is close to normal only if many receptors take part.
+    const double taking_part = min(RL, system.R_T() - RL) * max(1.0, step / tau_c);
+    return L > 0 && taking_part < 20 ? min(step, tau_c / 8) : step;
+}
+
+// At concentration L, the time in which the counts forget their past.
+double memory_time(const System& system, double L) {
+    const Rates& rates = system.rates();
+    const double readout = readout_relaxation(rates, steady_RL(rates, system.R_T(), L));
+    return 1 / (binding_rate(rates, L) + rates.k2) + (readout > 0 ? 1 / readout : 0);
+}
+
+}  // namespace
+
+double signal_step(const System& system, Method method, std::optional<double> chosen) {
+    if (chosen) {
+        require(domain::positive, "step", *chosen);
+        return *chosen;
+    }
+    const Signal& signal = system.signal();
+    const double spread_RL = sqrt(analyze(system).covariance[1][1]);
+    const double step = network_step(system, method, signal.mean, spread_RL);
+    if (signal.cv == 0) {
+        return step;
+    }
+    // A strong signal crosses the receptor's range in a fraction of its correlation time.
+    const double signal_time = signal.tau_L / (1.5 + 6 * signal.cv * signal.cv);
+    return min(step, signal_time / steps_per_timescale(method));
+}
+
+double ramp_step(const System& system, Method method, double from, double to, double duration) {
+    const double highest = max(from, to);
+    // Gillespie is exact at a constant concentration, but its bound is tighter over short steps.
+    const double step = network_step(system, method, highest, 0) / 2;
+    if (from == to) {
+        return step;
+    }
+    // Holding a ramp at its middle shifts the occupancy by at most k1 |slope| step^2 / 12.
+    const double allowed = 1e-5 * steady_RL(system.rates(), 1, highest);
+    const double slope = std::abs(to - from) / duration;
+    return min(step, sqrt(12 * allowed / binding_rate(system.rates(), slope)));
+}
+
+Steps divide(Method method, double duration, double longest) {
+    const double count = max(std::ceil(duration / longest * (1 - 1e-12)), 1.0);
+    if (count > 1e18) {
+        throw std::invalid_argument("covering " + roughly(duration) + " s in steps of " +
+                                    roughly(longest) + " s is out of reach: the timescales are " +
+                                    "too far apart to simulate");
+    }
+    return {method, duration / count, static_cast<std::uint64_t>(count)};
+}
+
+Steps warm_up(const System& system, Method method, std::optional<double> L) {
+    constexpr double memories = 12;
+    const Signal& signal = system.signal();
+    double duration = memories * memory_time(system, L.value_or(signal.mean));
+    if (!L) {
+        // A strong signal has spells near zero, during which the counts relax more slowly.
+        duration += min(8 * square(signal.cv) * signal.tau_L, memories * memory_time(system, 0));
+    }
+    const auto step = [&](Method m) {
+        return L ? ramp_step(system, m, *L, *L, duration) : signal_step(system, m, {});
+    };
+    // On Gillespie's grid the leap's bias is negligible, so it may warm up either method.
+    const double leap_step = min(step(Method::tau_leap), step(method));
+    const Steps leaps = divide(Method::tau_leap, duration, leap_step);
+    const Steps exact = divide(Method::gillespie, duration, step(Method::gillespie));
+    return nominal_seconds(system, exact) < nominal_seconds(system, leaps) ? exact : leaps;
+}
+
+double reaction_rate(const System& system) {
+    const Timescales& t = system.timescales();
+    return 2 * (t.p * system.unbound() * system.R_T() / t.tau_c +
+                t.f * system.inactive() * system.X_T() / t.tau_r);
+}
+
+double nominal_seconds(const System& system, const Steps& steps) {
+    constexpr double per_reaction = 1.3e-9;
+    constexpr double per_cell = 40e-9;
+    constexpr double per_leap = 15e-9;
+    constexpr double per_binomial_leap = 70e-9;
+    const double reactions = reaction_rate(system) * steps.length;
+    const Timescales& t = system.timescales();
+    const double fewest =
+        min(t.p * system.unbound() * system.R_T() * min(1.0, steps.length / t.tau_c),
+            t.f * system.inactive() * system.X_T() * min(1.0, steps.length / t.tau_r));
+    const double leap = fewest < 15 ? per_binomial_leap : per_leap;
+    const double per_step =
+        steps.method == Method::gillespie ? per_cell + per_reaction * reactions : leap;
+    return per_step * (static_cast<double>(steps.count) + 1);
+}
+
+std::string describe_seconds(double seconds) {
+    constexpr struct {
+        double length;
+        const char* name;
+    } units[] = {{3.156e7, " years"}, {86400, " days"}, {3600, " hours"}, {60, " minutes"}};
+    for (const auto& unit : units) {
+        if (seconds >= 2 * unit.length) {
+            return roughly(seconds / unit.length) + unit.name;
+        }
+    }
+    return roughly(seconds) + " s";
+}
+
+}  // namespace cellsense
