@@ -1,0 +1,103 @@
+"""The options that commands share, and their conversion."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .._files.quantities import parse_quantity
+from .._files.systems import find_system, parse_parameters
+from .._plots import plot
+from .._system import System
+
+SYSTEM_HELP = "A preset (ecoli, yeast) or a TOML file."
+
+
+def text_option(*names: str, metavar: str, help: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+SystemName = Annotated[str, typer.Argument(metavar="SYSTEM", help=SYSTEM_HELP, show_default=False)]
+Changes = Annotated[
+    list[str] | None,
+    text_option(
+        "--set", metavar="NAME=VALUE", help="Change a parameter, as in tau_r=50ms. May be repeated."
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print strict JSON in place of the table.")]
+PlotFile = Annotated[
+    Path | None,
+    text_option("--plot", metavar="FILE", help="Draw the result to a .png, .pdf or .svg file."),
+]
+SeedOption = Annotated[
+    int | None,
+    text_option("--seed", metavar="N", help="Repeats a run. By default one is drawn and shown."),
+]
+Threads = Annotated[
+    int | None, text_option("--threads", metavar="N", help="By default, all cores.")
+]
+Step = Annotated[
+    str | None,
+    text_option(
+        "--step",
+        metavar="TIME",
+        help="The longest step. By default it follows from the timescales.",
+    ),
+]
+AutoMethod = Annotated[
+    str | None,
+    text_option("--method", metavar="NAME", help="auto, gillespie or tau_leap. [default: auto]"),
+]
+Tolerance = Annotated[
+    float | None,
+    text_option(
+        "--tolerance",
+        metavar="X",
+        help="How far the theory may be off and still agree. [default: 0.05]",
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    text_option(
+        "--encoding", metavar="NAME", help="The code page of a text table, such as cp1251."
+    ),
+]
+
+
+def read_system(name: str, changes: list[str] | None) -> System:
+    for change in changes or ():
+        if "=" not in change:
+            raise ValueError(f"--set takes NAME=VALUE, as in tau_r=50ms, got {change!r}")
+    pairs = (change.partition("=")[::2] for change in changes or ())
+    return find_system(name, Path()).replace(**parse_parameters(pairs))
+
+
+def time_value(name: str, text: str | None) -> float | None:
+    return None if text is None else parse_quantity(text, name, is_time=True)
+
+
+def given(**values: Any) -> dict[str, Any]:
+    """The options that were set, so that the defaults stay with the functions."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def check_plot_file(path: Path | None) -> None:
+    if path is not None:
+        from .._files.paths import require_writable
+        from .._plots.style import SUFFIXES
+
+        require_writable(path, SUFFIXES)
+
+
+def write_plot(result: Any, path: Path | None) -> None:
+    if path is not None:
+        from .._plots.style import save_figure
+
+        save_figure(plot(result), path)
+
+
+def refuse_overwriting(output: Path, source: Path | None) -> None:
+    if source is not None and output.exists() and source.exists() and output.samefile(source):
+        raise ValueError(f"the output {output} would overwrite an input; choose another name")

@@ -1,0 +1,147 @@
+"""The sweep command."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import cellsense as cs
+
+from .._files.paths import require_writable
+from .._files.plans import input_files
+from .._files.results import SUFFIXES
+from .._sweep.report import summarise, sweep_report
+from . import options as opt
+from .output import POINTS_FAILED, report, tell
+
+_CONNECT_SECONDS = 4
+
+
+def sweep(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="A TOML sweep file, or a table of systems (text or .xlsx).",
+            show_default=False,
+        ),
+    ],
+    output: Annotated[
+        Path,
+        opt.text_option(
+            "-o", "--output", metavar="OUT", help="The results, as a .nc or .csv file."
+        ),
+    ],
+    base: Annotated[
+        str | None,
+        opt.text_option(
+            "--system", metavar="SYSTEM", help=f"What a table's rows amend. {opt.SYSTEM_HELP}"
+        ),
+    ] = None,
+    changes: opt.Changes = None,
+    compute: Annotated[
+        str | None, opt.text_option(metavar="LIST", help="[default: theory,exact,simulation]")
+    ] = None,
+    rtol: Annotated[
+        float | None,
+        opt.text_option(
+            metavar="X", help="Each simulation's relative standard error. [default: 0.02]"
+        ),
+    ] = None,
+    method: opt.AutoMethod = None,
+    tolerance: opt.Tolerance = None,
+    budget: Annotated[
+        str | None,
+        opt.text_option(
+            metavar="TIME", help="The most work for a point, in nominal core time. [default: 5s]"
+        ),
+    ] = None,
+    seed: opt.SeedOption = None,
+    checkpoint: Annotated[
+        Path | None,
+        opt.text_option(
+            metavar="FILE",
+            help="Keeps finished points. [default: OUT.checkpoint, removed at the end]",
+        ),
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        opt.text_option(
+            metavar="ADDRESS", help="Run on this Dask scheduler, as in tcp://host:8786."
+        ),
+    ] = None,
+    threads: opt.Threads = None,
+    encoding: opt.Encoding = None,
+    as_json: opt.AsJson = False,
+    plot: opt.PlotFile = None,
+) -> None:
+    """Run theory, exact value and simulation over many systems.
+
+    After an interruption, the same command carries on. The exit status is 1 if a point failed.
+    """
+    require_writable(output, SUFFIXES)
+    for source in input_files(file):
+        opt.refuse_overwriting(output, source)
+    if checkpoint is not None and checkpoint.resolve() == output.resolve():
+        raise ValueError(f"the checkpoint and the output cannot both be {output}")
+    opt.check_plot_file(plot)
+    if base is not None and file.suffix.lower() == ".toml":
+        raise ValueError("--system goes with a table; a TOML sweep file names its own system")
+    if changes and base is None:
+        raise ValueError("--set changes the system given by --system, but none was given")
+    points: dict[str, Any] = (
+        {"system": opt.read_system(base, changes), "table": file} if base else {"system": file}
+    )
+    own_checkpoint = output.with_name(output.name + ".checkpoint")
+
+    with _connected(scheduler) as client:
+        try:
+            result = cs.sweep(
+                **points,
+                compute=compute,
+                checkpoint=checkpoint or own_checkpoint,
+                executor=client,
+                seed=seed,
+                rtol=rtol,
+                method=method,
+                tolerance=tolerance,
+                budget=opt.time_value("budget", budget),
+                threads=threads,
+                encoding=encoding,
+            )
+        except KeyboardInterrupt:
+            tell("the finished points are kept; run the same command to carry on")
+            raise
+    cs.save(result, output)
+    if checkpoint is None:
+        own_checkpoint.unlink(missing_ok=True)
+    gist = sweep_report(result)
+    summary = summarise(gist)
+    summary.rows.append(("saved to", str(output)))
+    report(as_json, {**gist, "output": str(output)}, summary)
+    opt.write_plot(result, plot)
+    if "failed" in gist["status"]:
+        raise typer.Exit(POINTS_FAILED)
+
+
+@contextmanager
+def _connected(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError(
+            "--scheduler needs Dask: install cellsense with the extra 'cluster'"
+        ) from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise ConnectionError(f"no Dask scheduler answers at {address} ({error})") from None
+    with client:
+        yield client

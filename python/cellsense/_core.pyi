@@ -1,0 +1,148 @@
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Named: TypeAlias = dict[str, _Floats]
+_Progress: TypeAlias = Callable[[float], None] | None
+
+def version() -> str: ...
+def has_openmp() -> bool: ...
+def thread_count(threads: int, /) -> int: ...
+def instruction_set() -> str: ...
+def instruction_sets() -> list[str]: ...
+def whole_count(name: str, value: float, /) -> float: ...
+def require_positive(name: str, value: float, /) -> None: ...
+
+class Signal:
+    def __init__(self, cv: float, tau_L: float, mean: float, gamma: bool, /) -> None: ...
+    @property
+    def negative_fraction(self) -> float: ...
+
+class Trace:
+    def __init__(self, times: _Floats, values: _Floats, rows: Sequence[int], /) -> None: ...
+
+class Rates:
+    k1: float
+    k2: float
+    kf: float
+    kr: float
+    kf_rev: float
+    kr_rev: float
+    def __init__(
+        self, k1: float, k2: float, kf: float, kr: float, kf_rev: float, kr_rev: float
+    ) -> None: ...
+    def steady_RL(self, R_T: float, L: float, /) -> float: ...
+
+class Timescales:
+    tau_c: float
+    tau_r: float
+    p: float
+    f: float
+    dmu1: float
+    dmu2: float
+    def __init__(
+        self, tau_c: float, tau_r: float, p: float, f: float, dmu1: float, dmu2: float
+    ) -> None: ...
+
+class System:
+    signal: Signal
+    rates: Rates
+    timescales: Timescales
+    unbound: float
+    inactive: float
+    dmu: float
+    q: float
+    flux: float
+    power: float
+    def __init__(
+        self, signal: Signal, R_T: float, X_T: float, description: Rates | Timescales, /
+    ) -> None: ...
+
+def scalar_snr(
+    cv: float,
+    tau_c: float,
+    tau_r: float,
+    R_T: float,
+    X_T: float,
+    p: float,
+    f: float,
+    q: float,
+    tau_L: float,
+    /,
+) -> float: ...
+def analyze(system: System, /) -> dict[str, Any]: ...
+def spectra(system: System, omega: _Floats, out: NDArray[np.complex128], /) -> None: ...
+def static_response(system: System, L: _Floats, out: _Floats, /) -> None: ...
+def dynamic_occupancy(system: System, L: _Floats, out: _Floats, /) -> None: ...
+def dynamic_response(system: System, L: _Floats, out: _Floats, /) -> None: ...
+
+# Element-wise: (inputs, outputs, threads). The inputs broadcast to the outputs, which are filled.
+_Elementwise: TypeAlias = Callable[[_Named, _Named, int], None]
+
+snr: _Elementwise
+bits_from_snr: _Elementwise
+snr_from_bits: _Elementwise
+gradient_cv: _Elementwise
+snr_per_run: _Elementwise
+future_snr: _Elementwise
+describe_rates: _Elementwise
+describe_timescales: _Elementwise
+optimize: _Elementwise
+allocate: _Elementwise
+allocate_at: _Elementwise
+cheapest: _Elementwise
+cost_front: _Elementwise
+kalman_bucy: _Elementwise
+sampling_asymptote: _Elementwise
+berg_purcell_asymptote: _Elementwise
+readout_asymptote: _Elementwise
+irreversible_asymptote: _Elementwise
+quasi_equilibrium_asymptote: _Elementwise
+readouts_for_power: _Elementwise
+
+class Method:
+    __members__: ClassVar[dict[str, Method]]
+
+class SimulationOptions:
+    def __init__(
+        self,
+        duration: float,
+        interval: float,
+        replicas: int,
+        method: Method,
+        seed: int,
+        step: float | None,
+        ligand: Trace | None,
+    ) -> None: ...
+
+class SimulationPlan:
+    points: int
+    start: float
+    step: float
+    seconds: float
+
+class ValidationOptions:
+    def __init__(
+        self, rtol: float, method: Method | None, seed: int, budget: float, step: float | None
+    ) -> None: ...
+
+def plan_simulation(system: System, options: SimulationOptions, /) -> SimulationPlan: ...
+def simulate(
+    system: System,
+    options: SimulationOptions,
+    L: _Floats,
+    RL: NDArray[np.int64],
+    x_active: NDArray[np.int64],
+    threads: int,
+    progress: _Progress,
+    /,
+) -> None: ...
+def describe_seconds(seconds: float, /) -> str: ...
+def estimate(L: _Floats, x_active: _Floats, threads: int, /) -> tuple[float, float, float]: ...
+def validate(
+    system: System, options: ValidationOptions, threads: int, progress: _Progress, /
+) -> dict[str, Any]: ...
+def judge(theory: float, snr: float, stderr: float, tolerance: float, /) -> str: ...

@@ -1,0 +1,64 @@
+"""The SNR of sampled data, simulated or measured."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arguments import as_floats, as_threads
+from ._broadcast import is_labelled
+from ._errors import PrecisionWarning, warn
+from ._formula import bits
+from ._summary import Summarised, Summary, number, with_error
+
+_TRUSTED_BATCHES = 20
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate(Summarised):
+    """An SNR with its standard error, and the information that it stands for."""
+
+    snr: float
+    stderr: float
+    bits: float
+
+    def _summary(self) -> Summary:
+        rows = [
+            ("SNR", with_error(self.snr, self.stderr)),
+            ("information", number(self.bits, "bits")),
+        ]
+        return Summary("Estimate from samples", rows)
+
+
+def estimate(L: ArrayLike, x_active: ArrayLike, *, threads: int | None = None) -> Estimate:
+    """The SNR rho^2 / (1 - rho^2) from the correlation of L and x_active at equal times.
+
+    Both have shape (replica, time) or (time,). Replicas must be independent and stationary. The
+    error allows for correlation in time; it warns if the data are too short for that.
+    """
+    inputs, outputs = as_floats("L", _time_last(L)), as_floats("x_active", _time_last(x_active))
+    if inputs.shape != outputs.shape or inputs.ndim not in (1, 2):
+        raise ValueError(
+            "L and x_active must share a shape (replica, time) or (time,), "
+            f"got {inputs.shape} and {outputs.shape}"
+        )
+    snr, stderr, batches = _core.estimate(
+        np.atleast_2d(inputs), np.atleast_2d(outputs), as_threads(threads)
+    )
+    if batches < _TRUSTED_BATCHES:
+        warn(
+            f"the data hold only about {batches:.0f} independent stretches, so the standard error "
+            "is itself uncertain; use a longer run or more replicas",
+            PrecisionWarning,
+        )
+    return Estimate(snr, stderr, bits(snr))
+
+
+def _time_last(values: Any) -> Any:
+    if is_labelled(values) and "time" in values.dims:
+        return values.transpose(..., "time")
+    return values

@@ -1,0 +1,176 @@
+"""Stochastic trajectories, as labelled arrays."""
+
+from __future__ import annotations
+
+import json
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arguments import (
+    Floats,
+    Seed,
+    as_choice,
+    as_count,
+    as_floats,
+    as_number,
+    as_seed,
+    as_threads,
+    require_memory,
+    show,
+)
+from ._errors import CellsenseWarning, ClippedSignalWarning, warn
+from ._progress import progress_bar
+from ._provenance import stamp
+from ._summary import number, percent
+from ._system import Signal, System, require_system
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+METHODS = _core.Method.__members__
+
+# From about here on, clipping moves the SNR by as much as a simulation can see.
+_NOTABLE_CLIPPING = 1e-3
+_NOTABLE_SECONDS = 3600
+
+
+def simulate(
+    system: System,
+    *,
+    duration: float | None = None,
+    interval: float,
+    replicas: int = 1,
+    method: str = "gillespie",
+    ligand: tuple[ArrayLike, ArrayLike] | None = None,
+    seed: Seed = None,
+    threads: int | None = None,
+    step: float | None = None,
+    progress: bool | None = None,
+) -> xr.Dataset:
+    """L, RL and x_active over (replica, time), starting from the stationary state.
+
+    Args:
+        duration, interval: outputs lie at 0, interval, ... up to duration.
+        method: "gillespie" is exact given the signal. "tau_leap" has an SNR within 0.5%, at a cost
+            that does not grow with the copy numbers.
+        ligand: (times, concentrations), in place of the system's random signal. It is linear
+            between samples, and a repeated time is a jump. The run starts at its first time, and
+            by default covers all of it.
+        seed: replica i depends on the seed and on i alone. The result's attributes record it.
+        step: the longest step, in place of the one that the timescales call for.
+        progress: whether to show a bar. By default, in a terminal or a notebook.
+
+    >>> from cellsense import presets
+    >>> dict(simulate(presets.ecoli(), duration=1, interval=0.1, replicas=4, seed=1).sizes)
+    {'replica': 4, 'time': 11}
+    """
+    native = require_system(system)._native
+    trace = None if ligand is None else _as_trace(ligand)
+    native_trace = None if trace is None else _core.Trace(*trace, [])
+    if duration is None:
+        if trace is None:
+            raise ValueError("duration is needed, unless a ligand trace sets it")
+        duration = trace[0][-1] - trace[0][0]
+    interval, replicas, seed = (
+        as_number("interval", interval),
+        as_count("replicas", replicas),
+        as_seed(seed),
+    )
+    options = _core.SimulationOptions(
+        duration=as_number("duration", duration),
+        interval=interval,
+        replicas=replicas,
+        method=METHODS[as_choice("method", method, METHODS)],
+        seed=seed,
+        step=None if step is None else as_number("step", step),
+        ligand=native_trace,
+    )
+    thread_count = as_threads(threads)
+    plan = _core.plan_simulation(native, options)
+    shape = (replicas, plan.points)
+    require_memory("an output (replicas, duration / interval)", shape, 3 * 8 + 16 // replicas)
+    if trace is None:
+        warn_if_clipped(system)
+    if plan.seconds / thread_count > _NOTABLE_SECONDS:
+        forecast = _core.describe_seconds(plan.seconds / thread_count)
+        warn(f"this simulation will take about {forecast}", CellsenseWarning)
+
+    L, RL, x_active = np.empty(shape), np.empty(shape, np.int64), np.empty(shape, np.int64)
+    with progress_bar("simulating", progress) as report:
+        _core.simulate(native, options, L, RL, x_active, thread_count, report)
+
+    attributes = {
+        **stamp("simulation"),
+        "system": json.dumps(system.to_dict()),
+        "method": method,
+        "step": plan.step,
+        "seed": seed,
+        "ligand": "signal" if trace is None else "trace",
+        "instruction_set": _core.instruction_set(),
+        "threads": thread_count,
+    }
+    times = plan.start + interval * np.arange(plan.points)
+    return _label(L, RL, x_active, times, trace, attributes)
+
+
+def clipping_note(signal: Signal) -> str:
+    """What to tell the user about a signal that goes negative, if it matters."""
+    negative = signal._native().negative_fraction
+    if negative < _NOTABLE_CLIPPING:
+        return ""
+    return (
+        f"a gaussian signal with cv = {number(signal.cv)} is negative {percent(negative)} "
+        "of the time, and binding is clipped at zero then; kind='gamma' stays positive"
+    )
+
+
+def warn_if_clipped(system: System) -> None:
+    if note := clipping_note(system.signal):
+        warn(note, ClippedSignalWarning)
+
+
+def _as_trace(ligand: Any) -> tuple[Floats, Floats]:
+    try:
+        times, values = ligand
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"ligand must be a pair (times, concentrations), got {show(ligand)}"
+        ) from None
+    return _as_column("ligand times", times), _as_column("ligand concentrations", values)
+
+
+def _as_column(name: str, values: Any) -> Floats:
+    # A missing value becomes NaN, which the core refuses by its row.
+    if isinstance(values, list | tuple):
+        values = [np.nan if value is None else value for value in values]
+    column = as_floats(name, values)
+    if column.ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, got shape {column.shape}")
+    return column
+
+
+def _label(
+    L: Floats,
+    RL: Any,
+    x_active: Any,
+    times: Floats,
+    trace: tuple[Floats, Floats] | None,
+    attributes: dict[str, Any],
+) -> xr.Dataset:
+    import xarray as xr
+
+    dims = ("replica", "time")
+    variables: dict[str, Any] = {
+        "L": (dims, L, {"long_name": "ligand concentration"}),
+        "RL": (dims, RL, {"long_name": "bound receptors"}),
+        "x_active": (dims, x_active, {"long_name": "active readout molecules"}),
+    }
+    if trace is not None:
+        # The outputs may be too sparse to show the stimulus, and the run could not be repeated.
+        variables["trace_time"] = ("trace_row", trace[0].copy())
+        variables["trace_L"] = ("trace_row", trace[1].copy())
+    coords = {"replica": np.arange(len(L)), "time": ("time", times, {"units": "s"})}
+    return xr.Dataset(variables, coords, attributes)

@@ -1,0 +1,157 @@
+"""The systems of a sweep, as columns that broadcast to its shape."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._arguments import as_floats, show
+from .._files.tables import SYSTEMS
+from .._parameters import DEFAULTS, RATES, TIMESCALES, complete
+from .._system import System
+
+MOST_POINTS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Points:
+    sizes: dict[str, int]
+    coords: dict[str, Any]
+    # One full description of a system: by rates, or by timescales.
+    parameters: dict[str, Any]
+    names: Any = None
+
+    @classmethod
+    def on_grid(cls, base: System, axes: Any) -> Points:
+        if not isinstance(axes, Mapping) or not axes:
+            raise ValueError(f"axes must map parameters to lists of values, got {show(axes)}")
+        _require_count(
+            math.prod(
+                len(values)
+                for values in axes.values()
+                if hasattr(values, "__len__") and getattr(values, "ndim", 1)
+            )
+        )
+        coords = _columns(axes)
+        for name, values in coords.items():
+            if len(set(values.tolist())) < len(values):
+                raise ValueError(f"the axis {name} repeats a value: {show(values.tolist())}")
+        changes = dict(
+            zip(coords, np.meshgrid(*coords.values(), indexing="ij", sparse=True), strict=True)
+        )
+        sizes = {name: len(values) for name, values in coords.items()}
+        return cls(sizes, coords, base._changed(changes))
+
+    @classmethod
+    def in_table(cls, base: System | None, table: Any) -> Points:
+        columns = _columns(_as_mapping(table))
+        lengths = {name: len(values) for name, values in columns.items()}
+        if len(set(lengths.values())) != 1:
+            raise ValueError(f"the table's columns must be equally long, got {lengths}")
+        count = max(lengths.values())
+        _require_count(count)
+        names = columns.pop("name", None)
+        parameters = base._changed(columns) if base else complete(columns, DEFAULTS)
+        return cls({"point": count}, {"point": np.arange(count)}, parameters, names)
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.sizes.values())
+
+    @property
+    def count(self) -> int:
+        return math.prod(self.shape)
+
+    def spread(self, values: Any) -> Any:
+        """A read-only view with a value for each point."""
+        return np.broadcast_to(
+            np.asarray(values, dtype=object if isinstance(values, str) else None), self.shape
+        )
+
+    def row(self, index: int) -> dict[str, Any]:
+        return {name: values.item(index) for name, values in self._spread_parameters.items()}
+
+    def repeats(self) -> Any:
+        """For each point, how many earlier ones have the same parameters."""
+        if "point" not in self.sizes:
+            return self.spread(0)
+        import pandas as pd
+
+        frame = pd.DataFrame(self._spread_parameters)
+        return frame.groupby(list(frame), sort=False, dropna=False).cumcount().to_numpy()
+
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(repr(self.sizes).encode())
+        for name, values in self.parameters.items():
+            array = np.asarray(values)
+            digest.update(f"{name}{array.shape}".encode())
+            digest.update(
+                repr(array.tolist()).encode() if name == "kind" else array.astype("<f8").tobytes()
+            )
+        return digest.hexdigest()
+
+    @cached_property
+    def _spread_parameters(self) -> dict[str, Any]:
+        return {
+            name: self.spread(values if name == "kind" else np.float64(values))
+            for name, values in self.parameters.items()
+        }
+
+
+def _require_count(count: int) -> None:
+    if count > MOST_POINTS:
+        raise ValueError(f"the sweep has {count:,} points; the limit is {MOST_POINTS:,}")
+
+
+def _as_mapping(table: Any) -> Any:
+    if hasattr(table, "items") and hasattr(table, "keys"):
+        return table
+    if isinstance(table, Sequence) and table:
+        if all(isinstance(row, System) for row in table):
+            # Rates describe any system exactly, but timescales only those that were built from them.
+            by_rates = any(row._description == RATES for row in table)
+            table = [
+                complete({}, row._parameters(), RATES if by_rates else TIMESCALES) for row in table
+            ]
+        if all(isinstance(row, Mapping) and row.keys() == table[0].keys() for row in table):
+            return {name: [row[name] for row in table] for name in table[0]}
+    raise ValueError(
+        "a table must be a DataFrame, a mapping of columns, a list of Systems or of dictionaries "
+        f"with the same keys, or a file, got {show(table)}"
+    )
+
+
+def _columns(given: Any) -> dict[str, Any]:
+    labelled = list(given.items())
+    headers = SYSTEMS.columns([str(label) for label, _ in labelled])
+    return {
+        name: _column(name, unit, values)
+        for (name, unit), (_, values) in zip(headers, labelled, strict=True)
+    }
+
+
+def _column(name: str, unit: str, values: Any) -> Any:
+    cells = np.asarray(values, dtype=None if hasattr(values, "dtype") else object)
+    if cells.ndim != 1 or cells.size == 0:
+        raise ValueError(f"{name} must be a list of one or more values, got {show(values)}")
+    if name in SYSTEMS.texts:
+        blank = (
+            cell is None or (str(cell) in ("nan", "<NA>") and not isinstance(cell, str))
+            for cell in cells
+        )
+        return np.array(
+            [
+                "" if empty else SYSTEMS.value(name, "", str(cell))
+                for cell, empty in zip(cells, blank, strict=True)
+            ],
+            dtype=object,
+        )
+    if unit or cells.dtype.kind in "OU":
+        values = [SYSTEMS.value(name, unit, cell) for cell in cells.tolist()]
+    return as_floats(name, values).copy()

@@ -1,0 +1,213 @@
+"""One sweep from its arguments to its dataset."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections.abc import Iterable
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _core
+from .._analysis import ERROR_TERMS
+from .._arguments import as_choice, as_seed, as_threads, require_memory, show
+from .._errors import ClippedSignalWarning, warn
+from .._files.paths import as_path
+from .._files.plans import Plan, read_plan, read_systems
+from .._progress import progress_bar
+from .._provenance import stamp
+from .._simulate import clipping_note
+from .._system import Signal, System
+from .._validate import Protocol, standard_errors_apart
+from .checkpoint import Checkpoint
+from .points import Points
+from .schedule import LocalThreads, Workers, run_points
+from .theory import describe
+from .worker import Point, Task
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+COMPUTATIONS = ("theory", "exact", "simulation")
+_PROTOCOL = {"rtol": 0.02, "method": "auto", "tolerance": 0.05, "budget": 5.0}
+_BYTES_PER_POINT = 400
+
+# The columns that each computation fills, and what they hold until then.
+_BLANKS: dict[str, dict[str, Any]] = {
+    "exact": {"snr_exact": np.nan},
+    "simulation": {
+        "snr_simulated": np.nan,
+        "stderr": np.nan,
+        "verdict": "",
+        "method": "",
+        "point_seed": -1,
+    },
+}
+
+
+def run_sweep(
+    source: Any,
+    *,
+    axes: Any,
+    table: Any,
+    overrides: dict[str, Any],
+    checkpoint: Any,
+    executor: Any,
+    threads: int | None,
+    encoding: str | None,
+    progress: bool | None,
+) -> xr.Dataset:
+    plan = _gather(source, axes, table, encoding)
+    settings = {**_PROTOCOL, "compute": COMPUTATIONS, "seed": None, **plan.settings, **overrides}
+    compute = _computations(settings["compute"])
+    protocol = Protocol(**{name: settings[name] for name in _PROTOCOL})
+    thread_count = as_threads(threads)
+    workers = LocalThreads(thread_count) if executor is None else Workers(executor)
+    points = _points(plan)
+    require_memory("a sweep", points.shape, _BYTES_PER_POINT)
+    seed = None if settings["seed"] is None else as_seed(settings["seed"])
+
+    # All that decides the numbers, and so all that a checkpoint must share with this run.
+    recipe = {"compute": " ".join(compute)}
+    if "simulation" in compute:
+        recipe |= dataclasses.asdict(protocol)
+    with ExitStack() as stack:
+        store = None
+        if checkpoint is not None:
+            identity = {"points": points.fingerprint(), **recipe, "seed": seed}
+            store = Checkpoint(as_path(checkpoint), identity, lambda: as_seed(None))
+            stack.callback(store.close)
+        seed = store.seed if store else as_seed(seed)
+        results = _Results(points, compute, thread_count)
+        resumed = results.keep(store.finished()) if store else 0
+        if "simulation" in compute:
+            _warn_if_clipped(results)
+        if compute != ["theory"]:
+            task = Task("exact" in compute, protocol if "simulation" in compute else None, seed)
+            _evaluate(task, results, workers, store, progress)
+
+    provenance = {
+        "seed": seed,
+        "resumed_points": resumed,
+        "instruction_set": _core.instruction_set(),
+    }
+    return results.dataset({**stamp("sweep"), **recipe, **provenance})
+
+
+class _Results:
+    def __init__(self, points: Points, compute: list[str], threads: int) -> None:
+        self.points, self.compute = points, compute
+        self.theory, self.valid = describe(points, threads)
+        self.pending = self.valid.flatten()
+        blanks = {name: blank for key in compute for name, blank in _BLANKS.get(key, {}).items()}
+        blanks |= {"status": "ok", "reason": ""}
+        self.columns = {name: points.spread(blank).copy() for name, blank in blanks.items()}
+        for position in np.flatnonzero(~self.valid).tolist():
+            self.keep([(position, {"status": "failed", "reason": _refusal(points.row(position))})])
+
+    def keep(self, records: Iterable[tuple[int, dict[str, Any]]]) -> int:
+        count = 0
+        for position, record in records:
+            for name, value in record.items():
+                self.columns[name].flat[position] = value
+            self.pending[position] = False
+            count += 1
+        return count
+
+    def dataset(self, attributes: dict[str, Any]) -> xr.Dataset:
+        import xarray as xr
+
+        points, theory, computed = self.points, dict(self.theory), dict(self.columns)
+        predicted = {name: theory.pop(name) for name in ("snr_theory", *ERROR_TERMS)}
+        if "theory" not in self.compute:
+            predicted = {"snr_theory": None}
+        if "snr_exact" in computed and "stderr" in computed:
+            computed["deviation"] = standard_errors_apart(
+                computed["snr_simulated"], computed["snr_exact"], computed["stderr"]
+            )
+        leading = {"name": points.names, "snr_theory": predicted.pop("snr_theory")}
+        inputs = {name: theory.pop(name) for name in points.parameters}
+        columns = {**leading, **computed, **predicted, **inputs, **theory}
+        variables = {
+            # As a Variable, xarray leaves text alone and does not scan it for dates.
+            name: xr.Variable(tuple(points.sizes), values, fastpath=True)
+            for name, values in columns.items()
+            if values is not None and name not in points.coords
+        }
+        coords = {
+            name: values.astype(str) if name == "kind" else values
+            for name, values in points.coords.items()
+        }
+        return xr.Dataset(variables, coords, attributes)
+
+
+def _gather(source: Any, axes: Any, table: Any, encoding: str | None) -> Plan:
+    if isinstance(table, str | os.PathLike):
+        table = read_systems(as_path(table), encoding)
+    if isinstance(source, System):
+        return Plan(source, axes, table, {})
+    if axes is not None or table is not None:
+        raise ValueError(f"axes and table need a System as their base, got {show(source)}")
+    if isinstance(source, str | os.PathLike):
+        return read_plan(as_path(source), encoding)
+    return Plan(None, None, source, {})
+
+
+def _points(plan: Plan) -> Points:
+    if (plan.axes is None) == (plan.table is None):
+        raise ValueError("a sweep needs either axes or a table, and not both")
+    if plan.table is not None:
+        return Points.in_table(plan.base, plan.table)
+    if plan.base is None:
+        raise ValueError('axes need a system to vary, such as system = "ecoli"')
+    return Points.on_grid(plan.base, plan.axes)
+
+
+def _computations(compute: Any) -> list[str]:
+    names = compute.replace(",", " ").split() if isinstance(compute, str) else compute
+    if not isinstance(names, list | tuple | set | frozenset) or not names:
+        raise ValueError(
+            f"compute must list some of {', '.join(COMPUTATIONS)}, got {show(compute)}"
+        )
+    chosen = {as_choice("compute", name, COMPUTATIONS) for name in names}
+    return [name for name in COMPUTATIONS if name in chosen]
+
+
+def _refusal(parameters: dict[str, Any]) -> str:
+    try:
+        System.from_dict(parameters)
+    except ValueError as error:
+        return str(error)
+    raise AssertionError(f"the core refused a system that it builds: {parameters}")
+
+
+def _warn_if_clipped(results: _Results) -> None:
+    gaussian = results.valid & (results.theory["kind"] == "gaussian")
+    if note := clipping_note(Signal(results.theory["cv"][gaussian].max(initial=0))):
+        warn(note, ClippedSignalWarning)
+
+
+def _evaluate(
+    task: Task,
+    results: _Results,
+    workers: LocalThreads | Workers,
+    store: Checkpoint | None,
+    progress: bool | None,
+) -> None:
+    points, repeats = results.points, results.points.repeats()
+    todo = np.flatnonzero(results.pending)
+    queue = (Point(int(i), points.row(i), repeats.item(i)) for i in todo)
+    done = points.count - len(todo)
+    with progress_bar(f"{points.count:,} points", progress) as report:
+
+        def keep(records: list[tuple[int, dict[str, Any]]]) -> None:
+            nonlocal done
+            if store and records:
+                store.add(records)
+            done += results.keep(records)
+            if report:
+                report(done / points.count)
+
+        run_points(task, queue, len(todo), workers, keep)

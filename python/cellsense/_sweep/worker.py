@@ -1,0 +1,97 @@
+"""What runs on a worker: the exact value and the simulation of a few points, on one core."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import threading
+import time
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from .._arguments import SEED_BITS
+from .._exact import exact_or_reason
+from .._provenance import VERSION
+from .._system import System
+from .._validate import Protocol
+
+# A batch that turns out slow hands back what it has, so that finished work reaches the checkpoint.
+_BATCH_SECONDS = 1.0
+
+
+class Point(NamedTuple):
+    position: int
+    parameters: dict[str, Any]
+    # Rows that repeat one another are replicates, and need seeds of their own.
+    repeat: int
+
+
+class Outcome(NamedTuple):
+    records: list[tuple[int, dict[str, Any]]]
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Task:
+    """What to do at every point."""
+
+    exact: bool
+    protocol: Protocol | None
+    seed: int
+    version: str = VERSION
+
+
+def run_batch(task: Task, points: list[Point], stop: threading.Event | None = None) -> Outcome:
+    """Evaluate the first of `points` and as many more as there is time for."""
+    if task.version != VERSION:
+        raise RuntimeError(f"a worker has cellsense {VERSION}, but this run has {task.version}")
+    start = time.monotonic()
+    records = []
+    for point in points:
+        try:
+            records.append((point.position, _evaluate(task, point, stop)))
+        except CancelledError:
+            break
+        except ValueError as error:
+            records.append((point.position, {"status": "failed", "reason": str(error)}))
+        if time.monotonic() - start > _BATCH_SECONDS:
+            break
+    return Outcome(records, time.monotonic() - start)
+
+
+def _evaluate(task: Task, point: Point, stop: threading.Event | None) -> dict[str, Any]:
+    def check_stop(_fraction: float = 0) -> None:
+        if stop is not None and stop.is_set():
+            raise CancelledError
+
+    check_stop()
+    system = System.from_dict(point.parameters)
+    record: dict[str, Any] = {}
+    problems = {}
+    if task.exact:
+        solution, reason = exact_or_reason(system)
+        if solution:
+            record["snr_exact"] = solution.snr
+        else:
+            problems["no_exact"] = reason
+    if task.protocol:
+        seed = _point_seed(task.seed, point)
+        try:
+            measured = task.protocol.measure(system, seed, 1, check_stop)
+        except ValueError as error:
+            problems["failed"] = str(error)
+        else:
+            record |= {name: measured[name] for name in ("stderr", "verdict", "method")}
+            record |= {"snr_simulated": measured["snr"], "point_seed": seed}
+            if not measured["converged"]:
+                problems["over_budget"] = task.protocol.shortfall(
+                    measured["snr"], measured["stderr"]
+                )
+    # The last problem is the gravest.
+    return {**record, "status": ["ok", *problems][-1], "reason": "; ".join(problems.values())}
+
+
+def _point_seed(seed: int, point: Point) -> int:
+    text = json.dumps([seed, point.parameters, point.repeat], sort_keys=True)
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()) % 2**SEED_BITS

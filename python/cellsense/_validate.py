@@ -1,0 +1,215 @@
+"""Theory, exact value and simulation side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _core, _plots
+from ._analysis import Analysis, analyze
+from ._arguments import Floats, Seed, as_choice, as_number, as_positive, as_seed, as_threads
+from ._errors import PrecisionWarning, warn
+from ._exact import exact_or_reason
+from ._progress import progress_bar
+from ._provenance import VERSION, describe_hardware
+from ._simulate import METHODS, warn_if_clipped
+from ._summary import Summarised, Summary, number, percent, seconds, with_error
+from ._system import System, require_system
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_VERDICTS = {
+    "agrees": "the simulation is within {} of the theory",
+    "differs": "the simulation is more than {} from the theory",
+    "inconclusive": "the error bar straddles the tolerance of {}",
+}
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """How a simulation measures an SNR, and how the theory is judged against it."""
+
+    rtol: float
+    method: str
+    tolerance: float
+    budget: float
+
+    def __post_init__(self) -> None:
+        for name in ("rtol", "budget"):
+            object.__setattr__(self, name, as_number(name, getattr(self, name)))
+        object.__setattr__(self, "tolerance", as_positive("tolerance", self.tolerance))
+        as_choice("method", self.method, ("auto", *METHODS))
+        self._options(0, None)
+
+    def measure(
+        self,
+        system: System,
+        seed: int,
+        threads: int,
+        progress: Callable[[float], None] | None,
+        step: float | None = None,
+    ) -> dict[str, Any]:
+        fields = _core.validate(system._native, self._options(seed, step), threads, progress)
+        theory = analyze(system).snr
+        verdict = _core.judge(theory, fields["snr"], fields["stderr"], self.tolerance)
+        return {**fields, "theory": theory, "verdict": verdict}
+
+    def shortfall(self, snr: float, stderr: float) -> str:
+        return (
+            f"stopped at the budget of {self.budget:g} core-seconds with SNR "
+            f"{with_error(snr, stderr)}, short of rtol = {self.rtol:g}"
+        )
+
+    def _options(self, seed: int, step: float | None) -> _core.ValidationOptions:
+        return _core.ValidationOptions(self.rtol, METHODS.get(self.method), seed, self.budget, step)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Validation(Summarised):
+    """A simulated SNR beside the theory's and the exact one.
+
+    Attributes:
+        snr, stderr: from the simulation.
+        theory: the linear-noise SNR; `analysis` has the rest of the theory.
+        exact: the SNR from the master equation, or None with the reason in `exact_note`.
+        deviation: (snr - exact) / stderr, or None.
+        verdict: whether the simulation's 95% interval lies within `tolerance` of the theory
+            ("agrees"), outside it ("differs"), or across its edge ("inconclusive").
+        converged: False if the run ended at `budget` before stderr reached `rtol`.
+        mean, variance, mean_stderr, variance_stderr: of x*.
+        response: x* binned by L, as arrays "L", "mean", "spread" and "samples".
+        method, step, replicas, simulated_time, seed: the simulation that was run.
+        instruction_set, threads, version: what ran it.
+    """
+
+    system: System
+    snr: float
+    stderr: float
+    theory: float
+    exact: float | None
+    exact_note: str
+    deviation: float | None
+    verdict: str
+    tolerance: float
+    converged: bool
+    rtol: float
+    budget: float
+    mean: float
+    mean_stderr: float
+    variance: float
+    variance_stderr: float
+    response: dict[str, Floats]
+    method: str
+    step: float
+    replicas: int
+    simulated_time: float
+    seed: int
+    instruction_set: str
+    threads: int
+    version: str
+
+    @property
+    def analysis(self) -> Analysis:
+        return analyze(self.system)
+
+    def plot(self, ax: Axes | None = None) -> Figure:
+        """Draw the simulated x* given L over the theory's input-output relations."""
+        return _plots.plot(self, ax=ax)
+
+    def _summary(self) -> Summary:
+        analysis = self.analysis
+        simulated = with_error(self.snr, self.stderr)
+        if self.deviation is not None:
+            simulated += f" ({self.deviation:+.1f} standard errors from exact)"
+        run = f"{number(self.simulated_time, 's')} in steps of {seconds(self.step)}"
+        rows = [
+            ("theory", f"SNR {number(self.theory)}, {number(analysis.bits, 'bits')}"),
+            ("limited by", analysis._limit_text()),
+            ("exact", "none" if self.exact is None else describe_exact(self.exact, self.theory)),
+            ("simulation", f"SNR {simulated}"),
+            (
+                "verdict",
+                f"{self.verdict}: {_VERDICTS[self.verdict].format(percent(self.tolerance))}",
+            ),
+            ("method", f"{self.method}, {run}, seed {self.seed}"),
+            ("ran on", describe_hardware(self.instruction_set, self.threads)),
+        ]
+        notes = [f"No exact value: {self.exact_note}."] if self.exact_note else []
+        if not self.converged:
+            notes.append(
+                f"It stopped at the budget of {self.budget:g} core-seconds, short of "
+                f"rtol = {self.rtol:g}."
+            )
+        return Summary("Validation", rows, tuple(notes))
+
+
+def describe_exact(exact: float, theory: float) -> str:
+    if exact == 0:
+        return "SNR 0"
+    side = "high" if theory > exact else "low"
+    return f"SNR {number(exact)} (the theory is {number(round(100 * abs(theory / exact - 1), 1))}% {side})"
+
+
+def standard_errors_apart(snr: Any, exact: Any, stderr: Any) -> Any:
+    with np.errstate(all="ignore"):
+        return np.where(snr == exact, 0.0, np.divide(snr - exact, stderr))
+
+
+def validate(
+    system: System,
+    *,
+    rtol: float = 0.01,
+    method: str = "auto",
+    seed: Seed = None,
+    threads: int | None = None,
+    tolerance: float = 0.05,
+    budget: float = 60.0,
+    step: float | None = None,
+    progress: bool | None = None,
+) -> Validation:
+    """Simulate until the SNR's standard error is at most `rtol` of it, and judge the theory.
+
+    Args:
+        method: "auto" takes "gillespie" if that fits in 1/20 of the budget, and else the cheaper of
+            it and "tau_leap".
+        tolerance: how far from the simulation the theory may be, relative to the theory.
+        budget: the most work, in nominal core-seconds. These are counted from reactions and steps,
+            not by a clock, so a seed gives the same result on any machine.
+        step, progress: as for `simulate`.
+
+    >>> from cellsense import presets
+    >>> validate(presets.ecoli(), method="tau_leap", seed=1).verdict
+    'agrees'
+    """
+    require_system(system)
+    protocol = Protocol(rtol, method, tolerance, budget)
+    seed, thread_count = as_seed(seed), as_threads(threads)
+    step = None if step is None else as_number("step", step)
+    warn_if_clipped(system)
+    with progress_bar("validating", progress) as report:
+        fields = protocol.measure(system, seed, thread_count, report, step)
+    snr, stderr = fields["snr"], fields["stderr"]
+    if not fields["converged"]:
+        warn(f"{protocol.shortfall(snr, stderr)}; raise budget or rtol", PrecisionWarning)
+    solution, exact_note = exact_or_reason(system)
+    bins = np.reshape(fields.pop("response"), (-1, 4)).T
+    return Validation(
+        system,
+        exact=solution.snr if solution else None,
+        exact_note=exact_note,
+        deviation=float(standard_errors_apart(snr, solution.snr, stderr)) if solution else None,
+        tolerance=protocol.tolerance,
+        rtol=protocol.rtol,
+        budget=protocol.budget,
+        response=dict(zip(("L", "mean", "spread", "samples"), bins, strict=True)),
+        seed=seed,
+        instruction_set=_core.instruction_set(),
+        threads=thread_count,
+        version=VERSION,
+        **fields,
+    )
