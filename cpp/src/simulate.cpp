@@ -119,8 +119,8 @@ public:
         constexpr double emptiest_block = 8;
         const double lanes = std::max(static_cast<double>(options_.replicas), emptiest_block);
         const double warming = nominal_seconds(system_, warm_up_);
+        refuse_hopeless(plan.seconds * lanes, warming * emptiest_block, warming > plan.seconds);
         plan.seconds = (plan.seconds + warming) * lanes;
-        refuse_hopeless(plan.seconds, warming * emptiest_block);
         return plan;
     }
 
@@ -195,7 +195,7 @@ private:
     }
 
     // Long runs are the caller's choice. These would only look like a hang.
-    void refuse_hopeless(double total_seconds, double warm_up_seconds) const {
+    void refuse_hopeless(double total_seconds, double warm_up_seconds, bool mostly_warm_up) const {
         const bool exact = options_.method == Method::gillespie;
         const Timescales& t = system_.timescales();
         const double per_response = reaction_rate(system_) * (t.tau_c + t.tau_r);
@@ -204,10 +204,11 @@ private:
                                         " reactions for each response time of this system; use " +
                                         "method 'tau_leap'");
         }
-        if (warm_up_seconds > 60) {
-            throw std::invalid_argument("reaching the stationary state would take about " +
-                                        describe_seconds(warm_up_seconds) +
-                                        ": tau_c, tau_r and tau_L are too far apart to simulate");
+        if (warm_up_seconds > 5 && mostly_warm_up) {
+            throw std::invalid_argument(
+                "reaching the stationary state would take about " +
+                describe_seconds(warm_up_seconds) +
+                ", longer than the run itself: tau_c, tau_r and tau_L are too far apart");
         }
         if (total_seconds > 1e9) {
             throw std::invalid_argument("a duration of " + show(options_.duration) +

@@ -42,6 +42,21 @@ double memory_time(const System& system, double L) {
     return 1 / (binding_rate(rates, L) + rates.k2) + (readout > 0 ? 1 / readout : 0);
 }
 
+// Independent two-state molecules in the mean-field steady state.
+struct Species {
+    double variance, memory;
+
+    [[nodiscard]] double reactions() const { return 2 * variance / memory; }
+};
+
+Species receptors(const System& s) {
+    return {s.timescales().p * s.unbound() * s.R_T(), s.timescales().tau_c};
+}
+
+Species readouts(const System& s) {
+    return {s.timescales().f * s.inactive() * s.X_T(), s.timescales().tau_r};
+}
+
 }  // namespace
 
 double signal_step(const System& system, Method method, std::optional<double> chosen) {
@@ -102,24 +117,25 @@ Steps warm_up(const System& system, Method method, std::optional<double> L) {
 }
 
 double reaction_rate(const System& system) {
-    const Timescales& t = system.timescales();
-    return 2 * (t.p * system.unbound() * system.R_T() / t.tau_c +
-                t.f * system.inactive() * system.X_T() / t.tau_r);
+    return receptors(system).reactions() + readouts(system).reactions();
 }
 
 double nominal_seconds(const System& system, const Steps& steps) {
     constexpr double per_reaction = 1.3e-9;
-    constexpr double per_cell = 40e-9;
-    constexpr double per_leap = 15e-9;
-    constexpr double per_binomial_leap = 70e-9;
-    const double reactions = reaction_rate(system) * steps.length;
-    const Timescales& t = system.timescales();
-    const double fewest =
-        min(t.p * system.unbound() * system.R_T() * min(1.0, steps.length / t.tau_c),
-            t.f * system.inactive() * system.X_T() * min(1.0, steps.length / t.tau_r));
-    const double leap = fewest < 15 ? per_binomial_leap : per_leap;
-    const double per_step =
-        steps.method == Method::gillespie ? per_cell + per_reaction * reactions : leap;
+    constexpr double per_round = 60e-9;
+    constexpr double per_leap = 20e-9;
+    constexpr double per_binomial_draw = 35e-9;
+    const bool exact = steps.method == Method::gillespie;
+    double per_step = exact ? per_round : per_leap;
+    for (const Species& species : {receptors(system), readouts(system)}) {
+        if (exact) {
+            // Where the count is nearly always at one end, each reaction takes a round.
+            const double each = per_reaction + 2 * per_round / (1 + square(20 * species.variance));
+            per_step += each * species.reactions() * steps.length;
+        } else if (species.variance * min(1.0, steps.length / species.memory) < 15) {
+            per_step += per_binomial_draw;
+        }
+    }
     return per_step * (static_cast<double>(steps.count) + 1);
 }
 

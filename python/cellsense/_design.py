@@ -60,17 +60,7 @@ class Design(Summarised):
         """The design with rate constants. Raises ValueError, with the reason, if it has none."""
         if reason := self._why_no_system():
             raise ValueError(f"this design has no System: {reason}")
-        given = {name: float(self._inputs[name]) for name in ("cv", "tau_L", "tau_c")}
-        return System.from_timescales(
-            Signal(given["cv"], tau_L=given["tau_L"]),
-            R_T=self._whole(self.R_T),
-            X_T=self._whole(self.X_T),
-            tau_c=given["tau_c"],
-            tau_r=self.tau_r,
-            p=self.p,
-            dmu1=self.dmu / 2,
-            dmu2=self.dmu / 2,
-        )
+        return self._realise()
 
     def __getitem__(self, index: Any) -> Self:
         """Designs out of an array of them, by position."""
@@ -118,9 +108,26 @@ class Design(Summarised):
         if math.inf == self.X_T:
             return "it takes unlimited readout molecules; give X_T"
         for name in ("R_T", "X_T"):
-            if not 1 <= self._whole(float(getattr(self, name))) <= 1e15:
+            if self._whole(getattr(self, name)) < 1:
                 return f"it takes {name} = {number(getattr(self, name))} molecules"
+        try:
+            self._realise()
+        except ValueError as error:
+            return str(error)
         return ""
+
+    def _realise(self) -> System:
+        given = {name: float(self._inputs[name]) for name in ("cv", "tau_L", "tau_c")}
+        return System.from_timescales(
+            Signal(given["cv"], tau_L=given["tau_L"]),
+            R_T=self._whole(self.R_T),
+            X_T=self._whole(self.X_T),
+            tau_c=given["tau_c"],
+            tau_r=self.tau_r,
+            p=self.p,
+            dmu1=self.dmu / 2,
+            dmu2=self.dmu / 2,
+        )
 
     def _extra_rows(self) -> list[tuple[str, str]]:
         return []

@@ -20,7 +20,7 @@ _MODES = (4, 6, 8, 12, 17, 24, 34, 48, 68, 96, 136)
 _MOST_BYTES = 1.5e9
 # Bytes times modes, which the time follows. This much takes about ten seconds.
 _MOST_WORK = 1e11
-_GOAL = 1e-6
+_GOAL, _ACCEPTED = 1e-6, 1e-4
 _NOTICEABLE_CLIPPING = 1e-12
 
 
@@ -54,12 +54,12 @@ class Exact(Summarised):
         return Summary("Exact solution of the master equation", rows)
 
 
-def exact(system: System, *, rtol: float = 1e-4) -> Exact:
+def exact(system: System, *, rtol: float | None = None) -> Exact:
     """The SNR, mean and variance of the full model, with an estimate of their error.
 
-    It adds modes until the relative error is 1e-6. Where that is out of reach it accepts up to
-    `rtol`, and otherwise raises NoExactAnswerError: for a gaussian signal much past cv = 0.2, or
-    for equations of over 1.5 GB. Time and memory grow with R_T and cv, and not with X_T.
+    It adds modes until the relative error is `rtol`. By default it aims for 1e-6, and accepts 1e-4
+    where that is out of reach. Otherwise it raises NoExactAnswerError: for a gaussian signal much
+    past cv = 0.2, or for equations of over 1.5 GB. Time and memory grow with R_T and cv, not X_T.
 
     >>> from cellsense import presets
     >>> round(exact(presets.ecoli()).snr, 4)
@@ -68,7 +68,7 @@ def exact(system: System, *, rtol: float = 1e-4) -> Exact:
     from ._master_equation import MasterEquation
 
     signal = require_system(system).signal
-    rtol = as_positive("rtol", rtol)
+    goal, rtol = (_GOAL, _ACCEPTED) if rtol is None else (as_positive("rtol", rtol),) * 2
     negative = system._native.signal.negative_fraction
     if negative > rtol:
         raise _not_converged(system, rtol)
@@ -95,7 +95,7 @@ def exact(system: System, *, rtol: float = 1e-4) -> Exact:
         error = rounding + _spread(history[-compared:]) if len(history) >= compared else math.inf
         if snr >= 0 and error <= (best.relative_error if best else rtol):
             best = Exact(system, snr, mean, variance, error * snr, error, modes)
-            if error <= max(min(_GOAL, rtol), 10 * rounding):
+            if error <= max(goal, 10 * rounding):
                 break
     if best is None:
         raise _not_converged(system, rtol)

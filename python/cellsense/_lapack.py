@@ -1,7 +1,7 @@
 """LAPACK's banded solver, without the GIL.
 
 scipy.linalg.solve_banded holds the GIL, which would keep a sweep's threads from working side by
-side and hold up Ctrl-C. SciPy also exports the routine as a C function, and ctypes releases the GIL.
+side and hold up Ctrl-C. SciPy also exports the routine to C, and ctypes releases the GIL.
 """
 
 from __future__ import annotations

@@ -4,7 +4,7 @@ from typing import Any
 
 from . import _core
 
-VERSION = _core.version()
+VERSION = __version__ = _core.version()
 
 # Raise a version only together with a reader for the older one, and a new fixture.
 FORMAT_VERSIONS = {

@@ -152,7 +152,7 @@ def describe_exact(exact: float, theory: float) -> str:
     if exact == 0:
         return "SNR 0"
     side = "high" if theory > exact else "low"
-    return f"SNR {number(exact)} (the theory is {number(round(100 * abs(theory / exact - 1), 1))}% {side})"
+    return f"SNR {number(exact)} (the theory is {abs(theory / exact - 1):.1%} {side})"
 
 
 def standard_errors_apart(snr: Any, exact: Any, stderr: Any) -> Any:

@@ -54,12 +54,13 @@ public:
         State state{(counts.RL + integer_shift).bits(), (counts.x_active + integer_shift).bits()};
         for (int first = 0; first < most; first += batch) {
             const int size = most - first < batch ? static_cast<int>(most) - first : batch;
-            draw(streams, first, size, first + size > fewest || any(outgrown_));
+            draw(streams, first, size, first + size > fewest);
             // A bound is rarely outgrown, so a batch is first applied as if it were not.
             State trial = state;
             const M failed = reversible ? apply<true>(trial, size) : apply<false>(trial, size);
             if (any(failed & ~outgrown_)) {
                 apply_with_care(state, first, size);
+                extremes(usable_, fewest, most);
             } else {
                 state = trial;
             }

@@ -28,12 +28,9 @@ public:
 
     void advance(Counts<K>& counts, double duration, Random<K>& random,
                  const std::atomic<bool>& cancelled) const {
-        // Keeps a round short enough to notice a cancellation.
-        constexpr double most_candidates = 1 << 20;
         R remaining = duration;
         for (M running = every_lane; any(running) && !cancelled; running = remaining > 0.0) {
-            const R bound = forecast_bound(counts, remaining);
-            R span = min(most_candidates / bound, remaining);
+            auto [bound, span] = forecast(counts, remaining);
             const R candidates = random.poisson(bound * span, running);
             CandidateRun<K> run(network_, binding_, bound, candidates);
             run.spend(counts, random.streams.fork(running));
@@ -49,25 +46,30 @@ public:
     }
 
 private:
+    struct Round {
+        R bound, span;
+    };
+
     [[nodiscard]] CELLSENSE_INLINE Propensities<K> propensities(const Counts<K>& counts) const {
         return Propensities<K>::of(network_, binding_, counts);
     }
 
-    // How far a count may stray within `span`, given its propensities up and down.
-    [[nodiscard]] CELLSENSE_INLINE R reach(const R& up, const R& down, const R& relaxation,
-                                           const R& span) const {
-        const R time = min(1.0 / relaxation, span);
-        return abs(up - down) * time + headroom_ * (sqrt((up + down) * time) + 0.5);
+    // How far a count may stray within `time`, given its propensities up and down.
+    [[nodiscard]] CELLSENSE_INLINE R reach(const R& up, const R& down, const R& time) const {
+        const R moves = (up + down) * time;
+        // A move that is unlikely gets no room: one bound receptor can raise the total hugely.
+        const R noise = sqrt(moves) + min(10.0 * moves, 0.5);
+        return nearest(abs(up - down) * time + headroom_ * noise - 0.5);
     }
 
     // The total propensity is bilinear in the counts, so over a box it peaks at a corner.
-    [[nodiscard]] R forecast_bound(const Counts<K>& c, const R& span) const {
+    [[nodiscard]] Round forecast(const Counts<K>& c, const R& span) const {
         const Rates& rates = network_.rates;
         const Propensities<K> now = propensities(c);
-        const R on = activation_rate(rates, c.RL);
-        const R off = deactivation_rate(rates, c.RL);
-        const R reach_RL = reach(now.bind, now.unbind, binding_ + rates.k2, span);
-        const R reach_x = reach(now.activate, now.deactivate, on + off, span);
+        const R memory_RL = 1.0 / (binding_ + rates.k2);
+        const R memory_x = 1.0 / (activation_rate(rates, c.RL) + deactivation_rate(rates, c.RL));
+        const R reach_RL = reach(now.bind, now.unbind, min(memory_RL, span));
+        const R reach_x = reach(now.activate, now.deactivate, min(memory_x, span));
         const R ends_RL[] = {max(c.RL - reach_RL, 0.0), min(c.RL + reach_RL, network_.R_T)};
         const R ends_x[] = {max(c.x_active - reach_x, 0.0),
                             min(c.x_active + reach_x, network_.X_T)};
@@ -78,7 +80,12 @@ private:
             }
         }
         // Where the total is flat, rounding alone must not outgrow the bound.
-        return bound * (1 + 1e-12);
+        bound = bound * (1 + 1e-12);
+        // A round ends in time to notice a cancellation, and before a bound that a brief excursion
+        // raised has wasted many candidates.
+        const R gap = 1.0 / bound;
+        const R longest = min(0x1p20 * gap, 128.0 * max(gap, min(memory_x, memory_RL)));
+        return {bound, min(longest, span)};
     }
 
     Network network_;

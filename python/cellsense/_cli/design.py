@@ -27,7 +27,7 @@ _QUESTIONS: dict[str, tuple[Any, tuple[str, ...]]] = {
 def _option(name: str, help: str, metavar: str = "X") -> Any:
     """Takes the parameter's own name, and the usual spelling of a flag."""
     spellings = dict.fromkeys((f"--{name}", f"--{name.lower().replace('_', '-')}"))
-    return opt.text_option(*spellings, metavar=metavar, help=help)
+    return opt.option(*spellings, metavar=metavar, help=help)
 
 
 def design(
@@ -71,9 +71,7 @@ def design(
     ] = None,
     output: Annotated[
         Path | None,
-        opt.text_option(
-            "-o", "--output", metavar="FILE", help="Save the design as a .toml system."
-        ),
+        opt.option("-o", "--output", metavar="FILE", help="Save the design as a .toml system."),
     ] = None,
     as_json: opt.AsJson = False,
 ) -> None:

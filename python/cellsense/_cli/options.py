@@ -15,32 +15,48 @@ from .._system import System
 SYSTEM_HELP = "A preset (ecoli, yeast) or a TOML file."
 
 
-def text_option(*names: str, metavar: str, help: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+def _number(text: str) -> float:
+    try:
+        return parse_quantity(text, "it", is_time=False)
+    except ValueError as error:
+        raise typer.BadParameter(f"{error}.") from None
+
+
+def _whole_number(text: str) -> int:
+    # A seed may have more digits than a float keeps.
+    if text.isdecimal():
+        return int(text)
+    if not (value := _number(text)).is_integer():
+        raise typer.BadParameter(f"it must be a whole number, got {text!r}.")
+    return int(value)
+
+
+def option(*names: str, metavar: str, help: str) -> Any:
+    """An option with a value. X stands for a number, and N for a whole one."""
+    parser = {"X": _number, "N": _whole_number}.get(metavar)
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False, parser=parser)
 
 
 SystemName = Annotated[str, typer.Argument(metavar="SYSTEM", help=SYSTEM_HELP, show_default=False)]
 Changes = Annotated[
     list[str] | None,
-    text_option(
+    option(
         "--set", metavar="NAME=VALUE", help="Change a parameter, as in tau_r=50ms. May be repeated."
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print strict JSON in place of the table.")]
 PlotFile = Annotated[
     Path | None,
-    text_option("--plot", metavar="FILE", help="Draw the result to a .png, .pdf or .svg file."),
+    option("--plot", metavar="FILE", help="Draw the result to a .png, .pdf or .svg file."),
 ]
 SeedOption = Annotated[
     int | None,
-    text_option("--seed", metavar="N", help="Repeats a run. By default one is drawn and shown."),
+    option("--seed", metavar="N", help="Repeats a run. By default one is drawn and shown."),
 ]
-Threads = Annotated[
-    int | None, text_option("--threads", metavar="N", help="By default, all cores.")
-]
+Threads = Annotated[int | None, option("--threads", metavar="N", help="By default, all cores.")]
 Step = Annotated[
     str | None,
-    text_option(
+    option(
         "--step",
         metavar="TIME",
         help="The longest step. By default it follows from the timescales.",
@@ -48,11 +64,11 @@ Step = Annotated[
 ]
 AutoMethod = Annotated[
     str | None,
-    text_option("--method", metavar="NAME", help="auto, gillespie or tau_leap. [default: auto]"),
+    option("--method", metavar="NAME", help="auto, gillespie or tau_leap. [default: auto]"),
 ]
 Tolerance = Annotated[
     float | None,
-    text_option(
+    option(
         "--tolerance",
         metavar="X",
         help="How far the theory may be off and still agree. [default: 0.05]",
@@ -60,9 +76,7 @@ Tolerance = Annotated[
 ]
 Encoding = Annotated[
     str | None,
-    text_option(
-        "--encoding", metavar="NAME", help="The code page of a text table, such as cp1251."
-    ),
+    option("--encoding", metavar="NAME", help="The code page of a text table, such as cp1251."),
 ]
 
 

@@ -32,47 +32,41 @@ def sweep(
     ],
     output: Annotated[
         Path,
-        opt.text_option(
-            "-o", "--output", metavar="OUT", help="The results, as a .nc or .csv file."
-        ),
+        opt.option("-o", "--output", metavar="OUT", help="The results, as a .nc or .csv file."),
     ],
     base: Annotated[
         str | None,
-        opt.text_option(
+        opt.option(
             "--system", metavar="SYSTEM", help=f"What a table's rows amend. {opt.SYSTEM_HELP}"
         ),
     ] = None,
     changes: opt.Changes = None,
     compute: Annotated[
-        str | None, opt.text_option(metavar="LIST", help="[default: theory,exact,simulation]")
+        str | None, opt.option(metavar="LIST", help="[default: theory,exact,simulation]")
     ] = None,
     rtol: Annotated[
         float | None,
-        opt.text_option(
-            metavar="X", help="Each simulation's relative standard error. [default: 0.02]"
-        ),
+        opt.option(metavar="X", help="Each simulation's relative standard error. [default: 0.02]"),
     ] = None,
     method: opt.AutoMethod = None,
     tolerance: opt.Tolerance = None,
     budget: Annotated[
         str | None,
-        opt.text_option(
+        opt.option(
             metavar="TIME", help="The most work for a point, in nominal core time. [default: 5s]"
         ),
     ] = None,
     seed: opt.SeedOption = None,
     checkpoint: Annotated[
         Path | None,
-        opt.text_option(
+        opt.option(
             metavar="FILE",
             help="Keeps finished points. [default: OUT.checkpoint, removed at the end]",
         ),
     ] = None,
     scheduler: Annotated[
         str | None,
-        opt.text_option(
-            metavar="ADDRESS", help="Run on this Dask scheduler, as in tcp://host:8786."
-        ),
+        opt.option(metavar="ADDRESS", help="Run on this Dask scheduler, as in tcp://host:8786."),
     ] = None,
     threads: opt.Threads = None,
     encoding: opt.Encoding = None,

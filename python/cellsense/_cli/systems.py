@@ -50,7 +50,7 @@ def validate(
     changes: opt.Changes = None,
     rtol: Annotated[
         float | None,
-        opt.text_option(
+        opt.option(
             metavar="X", help="The target for the SNR's relative standard error. [default: 0.01]"
         ),
     ] = None,
@@ -58,7 +58,7 @@ def validate(
     tolerance: opt.Tolerance = None,
     budget: Annotated[
         str | None,
-        opt.text_option(metavar="TIME", help="The most work, in nominal core time. [default: 60s]"),
+        opt.option(metavar="TIME", help="The most work, in nominal core time. [default: 60s]"),
     ] = None,
     step: opt.Step = None,
     seed: opt.SeedOption = None,
@@ -85,21 +85,21 @@ def simulate(
     changes: opt.Changes = None,
     duration: Annotated[
         str | None,
-        opt.text_option(metavar="TIME", help="[default: 100 tau_L, or the whole ligand trace]"),
+        opt.option(metavar="TIME", help="[default: 100 tau_L, or the whole ligand trace]"),
     ] = None,
     interval: Annotated[
         str | None,
-        opt.text_option(
-            metavar="TIME", help="The time between outputs. [default: duration / 2000]"
-        ),
+        opt.option(metavar="TIME", help="The time between outputs. [default: duration / 2000]"),
     ] = None,
-    replicas: Annotated[int, typer.Option(metavar="N", help="Independent runs.")] = 1,
+    replicas: Annotated[
+        int | None, opt.option(metavar="N", help="Independent runs. [default: 1]")
+    ] = None,
     method: Annotated[
         str, typer.Option(metavar="NAME", help="gillespie or tau_leap.")
     ] = "gillespie",
     ligand: Annotated[
         Path | None,
-        opt.text_option(
+        opt.option(
             metavar="FILE", help="A table with columns time and L, in place of the random signal."
         ),
     ] = None,
@@ -109,7 +109,7 @@ def simulate(
     threads: opt.Threads = None,
     output: Annotated[
         Path | None,
-        opt.text_option(
+        opt.option(
             "-o", "--output", metavar="FILE", help="Save the trajectories to a .nc or .csv file."
         ),
     ] = None,
@@ -131,12 +131,12 @@ def simulate(
         system,
         duration=length,
         interval=length / 2000 if spacing is None else spacing,
-        replicas=replicas,
         method=method,
         ligand=trace,
         step=opt.time_value("step", step),
         seed=seed,
         threads=threads,
+        **opt.given(replicas=replicas),
     )
     if output:
         cs.save(result, output)

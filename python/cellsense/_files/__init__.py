@@ -45,7 +45,7 @@ def save(item: System | xr.Dataset, path: str | Path) -> None:
 
 
 def load_ligand(path: str | Path, *, encoding: str | None = None) -> tuple[Floats, Floats]:
-    """(times, concentrations) for `simulate`, from a text table or .xlsx with columns time and L."""
+    """(times, concentrations) for `simulate`, from a text or .xlsx table of time and L."""
     from .paths import as_path, reading
     from .traces import read_trace
 

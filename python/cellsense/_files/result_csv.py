@@ -124,8 +124,8 @@ def _read_columns(path: Path) -> dict[str, tuple[str, ...]]:
         csv.field_size_limit(previous_limit)
     if not {"row", "provenance", "format_version"} <= set(header):
         raise ValueError(
-            "it is cut short, or not a saved simulation or sweep; a table of systems goes to sweep, "
-            "and a ligand trace to load_ligand"
+            "it is cut short, or not a saved simulation or sweep; a table of systems goes to "
+            "sweep, and a ligand trace to load_ligand"
         )
     position, version = header.index("row"), header.index("format_version")
     for number, row in enumerate(rows, 1):

@@ -135,7 +135,8 @@ def _split_header(rows: list[Row], schema: Schema) -> tuple[Row, list[Row]]:
             return (0, list(schema.names)), _without_comments(rows[first:], len(schema.names))
         if first == 0:
             raise ValueError(
-                f"line {head[0][0]}: the table needs a header with names such as {', '.join(schema.names[:3])}"
+                f"line {head[0][0]}: the table needs a header with names such as "
+                f"{', '.join(schema.names[:3])}"
             )
         index = first - 1 if first < len(head) else 0
     width = len(head[index][1])
@@ -167,8 +168,8 @@ def _name_columns(header: Row, body: list[Row], schema: Schema) -> dict[int, tup
     for number, cells in body:
         if len(cells) > len(labels):
             raise ValueError(
-                f"line {number}: it has {len(cells)} cells under {len(labels)} headers; a file with "
-                "decimal commas needs semicolons or tabs between its cells"
+                f"line {number}: it has {len(cells)} cells under {len(labels)} headers; a file "
+                "with decimal commas needs semicolons or tabs between its cells"
             )
         for position in blank:
             if position < len(cells) and cells[position]:

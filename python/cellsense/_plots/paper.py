@@ -91,7 +91,12 @@ def _fig3b(data: xr.Dataset, ax: Axes) -> None:
         ax.plot(data["power"], data["power_limit_bits"].sel(dmu=dmu), "--", color=GREY, linewidth=1)
     _key(ax, "-", "receptor limit")
     _key(ax, "--", "power limits")
-    ax.set(xlabel=_POWER, ylabel=_BITS, ylim=(0, 2), title="Nor can receptors and power")
+    ax.set(
+        xlabel=_POWER,
+        ylabel=_BITS,
+        ylim=(0, 2),
+        title="Receptors and power cannot replace each other",
+    )
     _legend_beside(ax)
 
 
@@ -127,7 +132,7 @@ def _fig3d(data: xr.Dataset, ax: Axes) -> None:
         xlabel="$\\tau_c / \\tau_L$",
         ylabel=_BEST_TAU_R,
         ylim=(-0.01, 0.95),
-        title="It rises with the receptor's correlation time, then drops",
+        title="The best integration time rises with $\\tau_c$, then drops",
     )
     ax.legend(loc="upper right", ncols=2, columnspacing=0.8, handlelength=1.2)
 
@@ -250,6 +255,10 @@ def _validity(data: xr.Dataset, ax: Axes) -> None:
         ylabel="copies, $R_T = X_T$",
         title="Where the linear-noise formula holds",
     )
+    ax.set_xticks(
+        [0.01, 0.02, 0.05, 0.1, 0.2, 0.5], labels=["0.01", "0.02", "0.05", "0.1", "0.2", "0.5"]
+    )
+    ax.tick_params(which="minor", labelbottom=False)
 
 
 def _legend_beside(ax: Axes) -> None:

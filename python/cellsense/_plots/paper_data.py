@@ -7,13 +7,14 @@ import xarray as xr
 
 from .. import (
     allocate,
+    analyze,
     bits,
     chemotaxis,
     cost_front,
+    exact,
     limits,
     optimize,
     presets,
-    sweep,
 )
 
 # The captions' values, with tau_L = 1.
@@ -139,15 +140,13 @@ def front() -> xr.Dataset:
 def validity() -> xr.Dataset:
     """The formula against the exact value, for E. coli's timescales and a gamma signal."""
     base = presets.ecoli().replace(kind="gamma")
-    cv, copies = np.logspace(-2, -0.2, 19), np.round(np.logspace(0, 4, 13))
-    grid = xr.broadcast(_axis("cv", cv), _axis("copies", copies))
-    strengths, counts = (values.values.ravel() for values in grid)
-    table = {"cv": strengths, "R_T": counts, "X_T": counts}
-    result = sweep(base, table=table, compute=("theory", "exact"), progress=False)
-    theory, exact = (
-        grid[0].copy(data=result[name].values.reshape(grid[0].shape))
-        for name in ("snr_theory", "snr_exact")
-    )
+    cv, copies = _decades("cv", -2, -0.2, 19), _axis("copies", np.round(np.logspace(0, 4, 13)))
+
+    def both(strength: float, count: float) -> tuple[float, float]:
+        system = base.replace(cv=strength, R_T=count, X_T=count)
+        return analyze(system).snr, exact(system, rtol=5e-3).snr
+
+    theory, truth = xr.apply_ufunc(both, cv, copies, output_core_dims=[(), ()], vectorize=True)
     return xr.Dataset(
-        {"snr_theory": theory, "snr_exact": exact, "relative_error": theory / exact - 1}
+        {"snr_theory": theory, "snr_exact": truth, "relative_error": theory / truth - 1}
     )

@@ -44,7 +44,8 @@ def _painter(result: Any) -> Callable[[Any, Axes], None]:
     if kind_of(result) == "sweep":
         return _agreement
     raise ValueError(
-        f"plot takes the result of analyze, validate, simulate, sweep or cost_front, got {show(result)}"
+        f"plot takes the result of analyze, validate, simulate, sweep or cost_front, "
+        f"got {show(result)}"
     )
 
 

@@ -49,7 +49,7 @@ def sweep(
     >>> from cellsense import presets
     >>> result = sweep(presets.ecoli(), axes={"R_T": [100, 1000], "cv": [0.05, 0.1]}, seed=1)
     >>> result.verdict.shape, result.snr_exact.sel(R_T=1000, cv=0.1).round(3).item()
-    ((2, 2), 2.713)
+    ((2, 2), 2.712)
     """
     from .run import run_sweep
 

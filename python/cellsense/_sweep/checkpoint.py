@@ -9,9 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._provenance import FORMAT_VERSIONS, check_format_version
+from .._provenance import FORMAT_VERSIONS, VERSION, check_format_version
 
 _APPLICATION_ID = int.from_bytes(b"cels")
+_SMALLEST_PAGE = 512
+_DAMAGED = "it is cut short, damaged or not a checkpoint"
 
 
 class Checkpoint:
@@ -21,6 +23,9 @@ class Checkpoint:
         """`identity` is all that decides the numbers. A seed of None there takes the stored one."""
         self._path = path
         with self._explained():
+            # SQLite would take a very short file for an empty one, and write over it.
+            if path.is_file() and 0 < path.stat().st_size < _SMALLEST_PAGE:
+                raise ValueError(_DAMAGED)
             self._database = sqlite3.connect(path, timeout=0, isolation_level=None)
         try:
             with self._explained():
@@ -30,7 +35,7 @@ class Checkpoint:
                     self.seed = self._verify(identity)
                 else:
                     self.seed = draw_seed() if identity["seed"] is None else identity["seed"]
-                    self._create({**identity, "seed": self.seed})
+                    self._create({**identity, "seed": self.seed, "version": VERSION})
                 self._database.execute("COMMIT")
         except BaseException:
             self.close()
@@ -61,6 +66,9 @@ class Checkpoint:
         if self._scalar("PRAGMA application_id") != _APPLICATION_ID:
             raise ValueError("it is a database of some other program, not a checkpoint")
         check_format_version("checkpoint", self._scalar("PRAGMA user_version"))
+        size = self._scalar("PRAGMA page_count") * self._scalar("PRAGMA page_size")
+        if self._path.stat().st_size < size or self._scalar("PRAGMA quick_check") != "ok":
+            raise ValueError(_DAMAGED)
         stored = json.loads(self._scalar("SELECT identity FROM sweep"))
         for key, value in identity.items():
             if stored.get(key) != value and not (key == "seed" and value is None):
@@ -89,7 +97,5 @@ class Checkpoint:
                     f"{self._path}: this checkpoint is in use by another run"
                 ) from None
             if code in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT):
-                raise ValueError(
-                    f"{self._path}: it is cut short, damaged or not a checkpoint"
-                ) from None
+                raise ValueError(f"{self._path}: {_DAMAGED}") from None
             raise OSError(f"cannot write the checkpoint {self._path}: {error}") from None

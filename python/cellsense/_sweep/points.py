@@ -114,7 +114,7 @@ def _as_mapping(table: Any) -> Any:
         return table
     if isinstance(table, Sequence) and table:
         if all(isinstance(row, System) for row in table):
-            # Rates describe any system exactly, but timescales only those that were built from them.
+            # Timescales give back the very same system only if it was built from them.
             by_rates = any(row._description == RATES for row in table)
             table = [
                 complete({}, row._parameters(), RATES if by_rates else TIMESCALES) for row in table

@@ -54,7 +54,8 @@ def summarise(report: dict[str, Any]) -> Summary:
         text = "mean {mean:+.2f}, spread {std:.2f} standard errors".format(**report["deviation"])
         rows.append(("simulation - exact", text))
     for rank, entry in enumerate(report["worst"]):
-        text = f"{entry['point']}: theory {number(entry['theory'])}, {entry['source']} {number(entry['snr'])}"
+        text = f"{entry['point']}: theory {number(entry['theory'])}, "
+        text += f"{entry['source']} {number(entry['snr'])}"
         rows.append(("" if rank else "worst disagreements", text))
     rows += [
         (entry["status"], f"{entry['point']}: {entry['reason']}") for entry in report["problems"]
@@ -65,7 +66,7 @@ def summarise(report: dict[str, Any]) -> Summary:
 
 
 def _worst(result: xr.Dataset) -> list[dict[str, Any]]:
-    """Where the theory is furthest from the exact value, or from the simulation if there is none."""
+    """Where the theory is furthest from the exact value, or else from the simulation."""
     if "snr_theory" not in result:
         return []
     theory = result["snr_theory"].values.ravel()

@@ -1,0 +1,69 @@
+// The insides of the kernels, in a copy of their own.
+#define CELLSENSE_ISA under_test
+
+#include "kernels/gillespie.hpp"
+#include "support.hpp"
+
+using cellsense::Rates;
+using namespace cellsense::under_test;
+
+namespace {
+
+double first(const Real<1>& x) {
+    double values[Real<1>::lanes];
+    x.store(values);
+    return values[0];
+}
+
+}  // namespace
+
+TEST_CASE("elementary functions agree with the C library") {
+    for (int i = -2000; i <= 280; ++i) {
+        const double x = std::pow(10.0, i / 100.0);
+        CAPTURE(x);
+        CHECK(first(exp(Real<1>(-x))) == near(std::exp(-x), 2e-15));
+        CHECK(first(expm1(Real<1>(-x))) == near(std::expm1(-x), 2e-15));
+        CHECK(first(log1p(Real<1>(x))) == near(std::log1p(x), 2e-15));
+        CHECK(first(log(Real<1>(1.001 * x))) == near(std::log(1.001 * x), 2e-15));
+        const double angle = std::fmod(x, pi) - pi / 2;
+        CHECK(std::abs(first(direction(Real<1>(angle)).cos) - std::cos(angle)) < 2e-15);
+        CHECK(std::abs(first(direction(Real<1>(angle)).sin) - std::sin(angle)) < 2e-15);
+    }
+}
+
+TEST_CASE("the stream is SFC64") {
+    // From numpy.random.SFC64 with the state (1, 2, 3, 1), after 1,000 draws.
+    Streams<1> streams(1, 2, 3);
+    for (int i = 0; i < 1000; ++i) {
+        streams.bits();
+        streams.bits(0);
+    }
+    CHECK_FALSE(any(streams.bits() ^ 18018105210398813935ULL));
+}
+
+TEST_CASE("Gillespie is exact however often its bound is outgrown") {
+    // From empty receptors, at a rate that grows with every binding. The readout starts inactive
+    // and ignores the receptors, so both counts are binomial at any time.
+    const Network network{Rates{2, 9, 0, 30, 0, 4}, 40, 25};
+    const double duration = 0.08;
+    const std::atomic<bool> cancelled{false};
+    for (const double headroom : {0.0, Gillespie<2>::usual_headroom}) {
+        CAPTURE(headroom);
+        Random<2> random(Streams<2>(1, 0, Real<2>::lanes));
+        std::vector<double> RL(41);
+        std::vector<double> x(26);
+        for (std::size_t done = 0; done < 40000; done += Real<2>::lanes) {
+            Counts<2> counts{0.0, 0.0};
+            Gillespie<2>(network, 1.0, headroom).advance(counts, duration, random, cancelled);
+            double values[2][Real<2>::lanes];
+            counts.RL.store(values[0]);
+            counts.x_active.store(values[1]);
+            for (std::size_t lane = 0; lane < Real<2>::lanes; ++lane) {
+                RL.at(static_cast<std::size_t>(values[0][lane])) += 1;
+                x.at(static_cast<std::size_t>(values[1][lane])) += 1;
+            }
+        }
+        CHECK(chi_square_z(RL, binomial_chances(40, -std::expm1(-11 * duration) * 2 / 11)) < 4);
+        CHECK(chi_square_z(x, binomial_chances(25, -std::expm1(-34 * duration) * 4 / 34)) < 4);
+    }
+}

@@ -1,0 +1,178 @@
+import json
+import subprocess
+
+import pandas as pd
+import pytest
+from matplotlib.image import imread
+
+import cellsense as cs
+from cellsense._sweep import run as sweep_run
+from support import COMMAND, ROOT, SYSTEMS, close
+
+EXAMPLES = ROOT / "examples"
+BUDGET = ("--cv", 0.01, "--tau_c", "10ms", "--R_T", "1e4")
+
+
+@pytest.fixture
+def run_json(run):
+    def run_command(*arguments):
+        status, output, _ = run(*arguments, "--json")
+        assert status == 0
+        return json.loads(output, parse_constant=pytest.fail)
+
+    return run_command
+
+
+def test_validate_as_a_user_runs_it():
+    output = subprocess.check_output([*COMMAND, "validate", "ecoli", "--seed", "1"], text=True)
+    hardware = f"ran on      {cs.build_info()['instruction_set']}, "
+    for text in (
+        "SNR 3.095, 1.017 bits",
+        "coding noise",
+        "SNR 3.038",
+        "+/-",
+        "agrees",
+        hardware,
+        "thread",
+    ):
+        assert text in output
+
+
+def test_analyze(run_json, ecoli):
+    report = run_json("analyze", "ecoli", "--set", "tau_r=50ms", "--set", "DMU = inf")
+    system = ecoli.replace(tau_r=0.05, dmu=float("inf"))
+    assert (report["snr"], report["exact"]) == (cs.analyze(system).snr, cs.exact(system).snr)
+    assert (report["power"], report["format_version"]) == ("inf", 1)
+
+
+def test_analyze_says_when_the_theory_misleads(run):
+    strong = ("analyze", "ecoli", "--set", "cv=0.5", "--set", "R_T=1000")
+    assert "misleads" in run(*strong, "--set", "kind=gamma")[1]
+    assert "misleads" not in run("analyze", "ecoli")[1]
+    status, output, _ = run(*strong)
+    assert (status, "7.645" in output, "No exact value" in output) == (0, True, True)
+
+
+def test_validate_as_json(run_json):
+    report = run_json("validate", "yeast", "--rtol", 0.05, "--method", "tau_leap", "--seed", 3)
+    assert (
+        report["snr"] == cs.validate(cs.presets.yeast(), rtol=0.05, method="tau_leap", seed=3).snr
+    )
+    assert report["exact"] == close(SYSTEMS["yeast"]["exact"]["snr"], 1e-6)
+
+
+def test_simulate_with_a_stimulus(run_json, ecoli):
+    stimulus = EXAMPLES / "stimulus.csv"
+    report = run_json(
+        "simulate", "ecoli", "--ligand", stimulus, "--interval", "10ms", "-o", "run.nc"
+    )
+    expected = cs.simulate(
+        ecoli, interval=0.01, ligand=cs.load_ligand(stimulus), seed=report["seed"]
+    )
+    assert cs.load("run.nc").identical(expected)
+
+
+def test_a_warning_is_one_line(run):
+    status, _, error = run("simulate", "ecoli", "--set", "cv=0.6", "--duration", "1s")
+    assert (status, error.count("\n")) == (0, 1)
+    assert error.startswith("warning: a gaussian signal")
+
+
+def test_design_for_a_budget_a_target_and_a_system(run_json, ecoli):
+    assert run_json("design", *BUDGET, "--x-t", 1e4)["snr"] == close(0.134426344, 1e-7)
+    assert run_json("design", *BUDGET)["system_note"].startswith("it takes unlimited readout")
+    assert run_json("design", "ecoli", "--bits", 2)["snr"] == close(15, 1e-9)
+    assert run_json("design", "ecoli", "--cost", 1e4)["cost"] == 1e4
+    assert run_json("design", "ecoli")["efficiency"] == cs.diagnose(ecoli).efficiency
+    allocated = run_json("design", *BUDGET, "--allocate", "-o", "best.toml")
+    assert cs.analyze(cs.load("best.toml")).snr == close(allocated["snr"], 1e-5)
+
+
+def test_sweep_reports_failures_and_keeps_names_as_text(run, tmp_path):
+    (tmp_path / "rows.csv").write_text("name,R_T\n[bold]good[/x],10\nbad\x1b[2J,-4\n")
+    status, output, _ = run(
+        "sweep", "rows.csv", "--system", "ecoli", "-o", "out.csv", "--compute", "theory,exact"
+    )
+    assert status == 1
+    assert "1 ok, 1 failed" in output
+    assert "worst disagreements  [bold]good[/x]: theory" in output
+    assert "got -4" in output
+    assert "\x1b" not in output
+    assert cs.load("out.csv").status.values.tolist() == ["ok", "failed"]
+
+
+def test_an_unwritable_output_is_found_before_the_work(run, monkeypatch):
+    monkeypatch.setattr(sweep_run, "run_sweep", pytest.fail)
+    status, _, error = run("sweep", EXAMPLES / "strains.csv", "-o", "missing/out.nc")
+    assert (status, error) == (
+        2,
+        "error: cannot write missing/out.nc: the folder missing does not exist\n",
+    )
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("analyze", "ecoli"),
+        ("analyze", "ecoli", "--set", "dmu=0"),
+        ("validate", "ecoli", "--rtol", 0.1, "--method", "tau_leap"),
+        ("simulate", "ecoli", "--duration", 2),
+        ("simulate", "ecoli", "--ligand", EXAMPLES / "stimulus.csv", "--replicas", 4),
+        ("sweep", EXAMPLES / "strains.csv", "-o", "out.nc", "--rtol", 0.2),
+        ("sweep", EXAMPLES / "integration_time.toml", "-o", "out.nc"),
+    ],
+)
+def test_plots_are_written(run, arguments):
+    assert run(*arguments, "--plot", "plot.png")[0] == 0
+    assert imread("plot.png").std() > 0.05
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("analyze", "ecolli"), "did you mean 'ecoli'"),
+        (("analyze", "missing.toml"), "missing.toml: No such file"),
+        (("analyze", "ecoli", "--set", "R_T=-3"), "R_T must be a whole number"),
+        (("analyze", "ecoli", "--set", "tau_r"), "NAME=VALUE"),
+        (("analyze", "ecoli", "--set", "tau_r=5 kg"), "got 'kg'"),
+        (("analyze", "ecoli", "--plot", "plot.gif"), "must end in .png"),
+        (("analyze",), "Missing argument"),
+        (("analyse", "ecoli"), "No such command"),
+        (("validate", "ecoli", "--rtol", "fine"), "'fine'"),
+        (("simulate", "ecoli", "--duration", "-1"), "duration must be positive"),
+        (("simulate", "ecoli", "--interval", "1ns"), "GB of memory"),
+        (("simulate", "ecoli", "--ligand", EXAMPLES / "stimulus.csv", "--duration", 9), "shorter"),
+        (("design", "--R_T", 5), "--cv and --tau_c"),
+        (("design", "ecoli", "--snr", 1, "--X_T", 5), "--X_T does not go with a target"),
+        (("design", "ecoli", "--snr", 500), "no finite resources"),
+        (("sweep", EXAMPLES / "strains.csv", "-o", EXAMPLES / "strains.csv"), "overwrite an input"),
+    ],
+)
+def test_an_error_is_one_clear_line(run, arguments, message):
+    status, output, error = run(*arguments)
+    assert (status, output, error.count("\n")) == (2, "", 1)
+    assert error.startswith("error: ")
+    assert message in error
+
+
+def test_figures(run, tmp_path):
+    status, output, _ = run("figures", "figures")
+    names = [
+        *(f"fig3{panel}" for panel in "abcdef"),
+        "fig4a",
+        "fig4b",
+        "figS1",
+        "cost_front",
+        "validity",
+    ]
+    assert (status, len(output.splitlines())) == (0, len(names))
+    assert all(imread(f"figures/{name}.png").std() > 0.05 for name in names)
+    data = {name: pd.read_csv(f"figures/{name}.csv") for name in names}
+
+    point = data["fig3e"].query("R_T == 1e4 and X_T == 1e4")
+    assert point.tau_r.item() == close(0.087611, 1e-3)
+    assert data["fig3a"].eval("bits <= receptor_limit_bits and bits <= readout_limit_bits").all()
+    assert data["fig3b"].eval("bits <= receptor_limit_bits and bits <= power_limit_bits").all()
+    assert sorted(set(data["fig4b"].shallowest_length_um)) == close([4596.8, 14537.0], 1e-3)
+    errors = data["validity"].set_index(["cv", "copies"]).relative_error
+    assert errors[0.01, 1] < -0.05 < errors[0.01, 1e4] < 0.01 < 0.2 < errors.iloc[-1]

@@ -1,0 +1,111 @@
+"""Interrupts, threads, forks and instruction sets."""
+
+import threading
+import time
+
+import pytest
+
+import cellsense as cs
+from support import posix_only, run_python
+
+LONG_CALLS = {
+    "gillespie": "cs.simulate(s.replace(R_T=1e8), duration=9, interval=9, replicas=32)",
+    "tau_leap": "cs.simulate(s, duration=1e8, interval=1e8, method='tau_leap', threads=1)",
+    "trace": "cs.simulate(s, interval=1e5, ligand=([0, 1e5], [1, 2]))",
+    "validate": "cs.validate(s, rtol=1e-5)",
+    "optimize": "cs.optimize(0.1, tau_c=0.01, R_T=np.arange(1, 1e7), X_T=9, power=9, threads=1)",
+    "cheapest": "cs.cheapest(0.1, tau_c=0.01, snr=np.linspace(1, 2, 10**6), c_power=1)",
+    "exact": "cs.exact(s.replace(kind='gamma', cv=1))",
+    "sweep": "cs.sweep(s, axes={'cv': [0.01, 0.02, 0.03]}, rtol=1e-5, budget=600)",
+}
+
+
+@posix_only
+@pytest.mark.parametrize("name", LONG_CALLS)
+def test_ctrl_c_ends_a_call_within_a_second(name):
+    delay = run_python(f"""
+        import os, signal, threading, time
+        import numpy as np, cellsense as cs
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        s = cs.presets.ecoli()
+        cs.sweep(s, axes={{"cv": [0.1]}}, rtol=0.5)
+        due = time.monotonic() + 1
+        threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+        try:
+            {LONG_CALLS[name]}
+        except KeyboardInterrupt:
+            print(time.monotonic() - due)
+    """)
+    assert 0 <= float(delay) < 1
+
+
+def test_a_call_from_a_thread_leaves_python_free(ecoli):
+    arguments = dict(duration=300, interval=1, replicas=2, seed=1)
+    expected, results = cs.simulate(ecoli, **{**arguments, "duration": 3}), []
+    thread = threading.Thread(target=lambda: results.append(cs.simulate(ecoli, **arguments)))
+    thread.start()
+    wakings = 0
+    while thread.is_alive():
+        time.sleep(0.001)
+        wakings += 1
+    assert wakings > 20
+    assert results[0].isel(time=slice(4)).equals(expected)
+
+
+@posix_only
+def test_a_forked_child_can_use_threads_after_its_parent():
+    output = run_python("""
+        import multiprocessing
+        import numpy as np, cellsense as cs
+
+        def work(_=None):
+            formula = cs.snr(0.1, tau_c=0.01, tau_r=0.1, R_T=np.arange(1, 1e6), X_T=9, threads=2)
+            check = cs.validate(cs.presets.ecoli(), method="tau_leap", seed=1, threads=2)
+            return formula.sum(), check.snr
+
+        expected = work()
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            print(pool.map_async(work, range(2)).get(60) == [expected] * 2)
+    """)
+    assert output == "True\n"
+
+
+FINGERPRINT = """
+    import hashlib
+    import numpy as np, cellsense as cs
+    s, values = cs.presets.ecoli(), np.geomspace(1, 1e9, 999)
+    results = [
+        cs.snr(0.1, tau_c=0.01, tau_r=0.1, R_T=values, X_T=values[::-1]),
+        cs.optimize(0.1, tau_c=0.01, R_T=values, X_T=values[::-1], power=1e5).tau_r,
+        np.array(cs.validate(s, method="tau_leap", rtol=0.05, seed=1).snr),
+    ]
+    for system in (s, s.replace(R_T=5, X_T=70, kind="gamma", cv=2)):
+        for method in ("gillespie", "tau_leap"):
+            run = cs.simulate(system, duration=1, interval=0.1, replicas=21, method=method, seed=1)
+            results.append(run.to_dataarray().values)
+    digest = hashlib.sha256(b"".join(result.tobytes() for result in results))
+    print(cs.build_info()["instruction_set"], digest.hexdigest())
+"""
+
+
+def test_every_instruction_set_gives_the_same_bits():
+    names = cs.build_info()["instruction_sets"]
+    used, digests = zip(
+        *(run_python(FINGERPRINT, CELLSENSE_ISA=name).split() for name in names), strict=True
+    )
+    assert list(used) == names
+    assert len(set(digests)) == 1
+
+
+def test_an_unknown_instruction_set_is_refused():
+    with pytest.raises(AssertionError, match="CELLSENSE_ISA must be one .*portable.* got 'mmx'"):
+        run_python("import cellsense; cellsense.build_info()", CELLSENSE_ISA="mmx")
+
+
+def test_the_formula_imports_nothing_heavy():
+    output = run_python("""
+        import sys, cellsense as cs
+        cs.snr(0.1, tau_c=0.01, tau_r=0.1, R_T=[1, 2], X_T=9), cs.analyze(cs.presets.ecoli())
+        print({"scipy", "xarray", "pandas", "matplotlib", "rich", "typer"} & set(sys.modules))
+    """)
+    assert output == "set()\n"

@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import cellsense as cs
+
+
+def test_the_error_budget_shows_the_three_terms(ecoli):
+    analysis, ax = cs.analyze(ecoli), Figure().subplots()
+    assert analysis.plot(ax) is ax.figure
+    expected = [analysis.receptor_noise, analysis.coding_noise, analysis.dynamical_error]
+    assert [bar.get_width() for bar in ax.patches] == expected
+
+
+def test_the_response_plot_shows_both_relations_and_the_simulation(ecoli):
+    result = cs.validate(ecoli, rtol=0.1, method="tau_leap", seed=1)
+    dynamic, static, simulated = (line.get_data() for line in result.plot().axes[0].lines)
+    assert np.array_equal(dynamic[1], result.analysis.dynamic_response(dynamic[0]))
+    assert np.array_equal(static[1], result.analysis.static_response(static[0]))
+    assert np.array_equal(simulated[1], result.response["mean"])
+
+
+def test_the_cost_front():
+    front = cs.cost_front(0.1, tau_c=0.01, cost=[1e3, 1e4, 1e5])
+    assert np.array_equal(cs.plot(front).axes[0].lines[0].get_ydata(), front.bits)
+
+
+def test_what_has_no_picture(ecoli):
+    with pytest.raises(ValueError, match="plot takes the result of"):
+        cs.plot(ecoli)
