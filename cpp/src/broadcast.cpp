@@ -82,8 +82,12 @@ private:
 
     [[nodiscard]] const double* address(const ArrayView& input, std::size_t index) const {
         const double* element = input.data;
-        for (std::size_t axis = shape_.size(); axis-- > 0; index /= shape_[axis]) {
-            element += static_cast<std::ptrdiff_t>(index % shape_[axis]) * input.strides[axis];
+        std::size_t inner = 1;
+        for (std::size_t axis = shape_.size(); axis-- > 0; inner *= shape_[axis]) {
+            if (input.strides[axis] != 0) {
+                const auto position = static_cast<std::ptrdiff_t>(index / inner % shape_[axis]);
+                element += position * input.strides[axis];
+            }
         }
         return element;
     }
@@ -117,19 +121,10 @@ std::size_t element_count(const Shape& shape) {
 
 void for_each_run(std::vector<ArrayView> inputs, const Shape& shape, std::size_t per_task,
                   const Execution& execution, const std::function<void(const Run&)>& body) {
-    thread_count(execution);  // refuses a bad count also where no thread is started
     const std::size_t total = element_count(shape);
-    if (total == 0) {
-        return;
-    }
     const Layout layout(std::move(inputs), shape);
-    if (total <= per_task) {
-        layout.walk(0, total, body);
-        return;
-    }
-    run_tasks((total + per_task - 1) / per_task, execution, [&](std::size_t task, Job& job) {
+    run_short_tasks((total + per_task - 1) / per_task, execution, [&](std::size_t task) {
         layout.walk(task * per_task, std::min(total, (task + 1) * per_task), body);
-        job.report(1);
     });
 }
 

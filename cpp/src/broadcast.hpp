@@ -27,8 +27,7 @@ struct Run {
 
 std::size_t element_count(const Shape& shape);
 
-// Covers the shape with runs. A task of `per_task` elements should take about a millisecond; a
-// single one runs on the calling thread.
+// Covers the shape with runs. A task of `per_task` elements should take about a millisecond.
 void for_each_run(std::vector<ArrayView> inputs, const Shape& shape, std::size_t per_task,
                   const Execution& execution, const std::function<void(const Run&)>& body);
 

@@ -87,4 +87,23 @@ void run_tasks(std::size_t tasks, const Execution& execution,
     team.get();
 }
 
+void run_short_tasks(std::size_t tasks, const Execution& execution,
+                     const std::function<void(std::size_t)>& body) {
+    if (thread_count(execution) > 1 && tasks > 1) {
+        run_tasks(tasks, execution, [&](std::size_t task, Job& job) {
+            body(task);
+            job.report(1);
+        });
+        return;
+    }
+    auto last_poll = std::chrono::steady_clock::now();
+    for (std::size_t task = 0; task < tasks; ++task) {
+        if (execution.poll && std::chrono::steady_clock::now() - last_poll > poll_period) {
+            execution.poll(static_cast<double>(task) / static_cast<double>(tasks));
+            last_poll = std::chrono::steady_clock::now();
+        }
+        body(task);
+    }
+}
+
 }  // namespace cellsense

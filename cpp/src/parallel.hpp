@@ -36,4 +36,8 @@ int thread_count(const Execution& execution);
 void run_tasks(std::size_t tasks, const Execution& execution,
                const std::function<void(std::size_t, Job&)>& body);
 
+// The same for tasks of about a millisecond. On one thread they run on the caller's, between polls.
+void run_short_tasks(std::size_t tasks, const Execution& execution,
+                     const std::function<void(std::size_t)>& body);
+
 }  // namespace cellsense

@@ -7,13 +7,20 @@
 
 namespace cellsense {
 
+template <class Real>
+struct Fraction {
+    Real numerator, denominator;
+
+    [[nodiscard]] Real value() const { return numerator / denominator; }
+};
+
 // With c = tau_c / tau_L and r = tau_r / tau_L,
 //
 //   1 / SNR = attenuation^2 / cv^2 * (c / (receptors (c + r)) + 1 / readouts) + lag / (c + r).
 template <class Real>
 struct SensingError {
     Real cv_squared, c, c_plus_r;
-    Real attenuation;  // static gain over dynamic gain
+    Real attenuation;  // static gain over dynamic gain, (1 + c) (1 + r)
     Real receptors, readouts, lag;
 
     // `unbound` is 1 - p, and `stored` the reliable samples of bound receptors, q ndot tau_r.
@@ -22,7 +29,7 @@ struct SensingError {
         : cv_squared(cv * cv),
           c(c_),
           c_plus_r(c_ + r),
-          attenuation((1.0 + c_) * (1.0 + r)),
+          attenuation(1.0 + (c_plus_r + c_ * r)),
           receptors(p * unbound * R_T),
           readouts(unbound * unbound * stored),
           // Expanded, since the printed form subtracts 1 from a number close to 1.
@@ -54,10 +61,10 @@ struct SensingError {
     }
 
     // The same over one denominator. It is 0 or NaN wherever it fails, and snr() must take over.
-    [[nodiscard]] Real quick_snr() const {
+    [[nodiscard]] Fraction<Real> quick_snr() const {
         const Real both = cv_squared * readouts * receptors;
         const Real noise = c * readouts + c_plus_r * receptors;
-        return c_plus_r * both / (square(attenuation) * noise + lag * both);
+        return {c_plus_r * both, square(attenuation) * noise + lag * both};
     }
 };
 

@@ -47,7 +47,7 @@ SensingError<double> error_of(const System& s, double cv) {
 }
 
 double snr_of(const SensingError<double>& error) {
-    const double quick = error.quick_snr();
+    const double quick = error.quick_snr().value();
     return quick > 0 ? quick : error.snr();
 }
 

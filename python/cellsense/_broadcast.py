@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
@@ -16,6 +17,7 @@ Kernel: TypeAlias = Callable[[dict[str, Floats], dict[str, Floats], int], None]
 
 # Up to this size a result is made apart from `out`, so that an error leaves `out` as it was.
 _STAGED_SIZE = 2**16
+_HUGE_PAGE = 2**21
 
 
 def is_labelled(value: Any) -> bool:
@@ -40,7 +42,7 @@ def apply(
         if out is not None:
             return _fill(kernel, arrays, outputs[0], _check_out(out, shape), thread_count)
         require_memory("the result", shape, 8 * len(outputs))
-        results = {name: np.empty(shape) for name in outputs}
+        results = {name: _allocate(shape) for name in outputs}
         kernel(arrays, results, thread_count)
         plain = tuple(result if shape else result.item() for result in results.values())
         return plain if len(plain) > 1 else plain[0]
@@ -81,6 +83,16 @@ def _common_shape(arrays: Mapping[str, Floats]) -> tuple[int, ...]:
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
         raise ValueError(f"these shapes do not broadcast together: {shapes}") from None
+
+
+def _allocate(shape: tuple[int, ...]) -> Floats:
+    """A large result lies on whole huge pages: page faults take longer than the formula."""
+    size, page = math.prod(shape), _HUGE_PAGE // 8
+    if size < 8 * page:
+        return np.empty(shape)
+    room = np.empty(size + 2 * page)
+    start = -room.ctypes.data % _HUGE_PAGE // 8
+    return room[start : start + size].reshape(shape)
 
 
 def _check_out(out: Any, shape: tuple[int, ...]) -> Floats:

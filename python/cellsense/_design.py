@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 import dataclasses
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -43,8 +42,6 @@ class Design(Summarised):
     _inputs: dict[str, Any]
 
     _title: ClassVar[str] = "Design by the allocation principle"
-    # Whole numbers of molecules must keep what was asked for: a budget, a target or a balance.
-    _round: ClassVar[Callable[[float], int]] = staticmethod(round)
 
     @cached_property
     def bits(self) -> Values:
@@ -93,6 +90,9 @@ class Design(Summarised):
 
     def _spread(self, value: Any) -> Any:
         return np.broadcast_to(value, np.shape(self.snr))
+
+    def _round(self, count: float) -> int:
+        return round(count)
 
     def _whole(self, count: float) -> int:
         nearest = round(count)
@@ -159,7 +159,6 @@ class Optimum(Design):
     """The best design under budgets. It may use fewer readouts or less power than it was given."""
 
     _title = "Optimal design"
-    _round = staticmethod(math.floor)
 
     @cached_property
     def doubling_gain(self) -> dict[str, Values]:
@@ -180,6 +179,9 @@ class Optimum(Design):
     def to_dict(self) -> dict[str, Any]:
         extras = {"limiting": self.limiting, "doubling_gain": self.doubling_gain}
         return {**super().to_dict(), **plain(extras)}
+
+    def _round(self, count: float) -> int:
+        return math.floor(count)  # stays within the budgets
 
     def _budget(self, name: str) -> Any:
         return np.asarray(0 * self.snr + self._inputs[name])
@@ -206,7 +208,9 @@ class PricedDesign(Design):
     cost: Values
 
     _title = "Design at least cost"
-    _round = staticmethod(math.ceil)
+
+    def _round(self, count: float) -> int:
+        return math.ceil(count)  # still meets the target
 
     def _extra_rows(self) -> list[tuple[str, str]]:
         return [("cost", number(self.cost))]

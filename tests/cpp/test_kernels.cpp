@@ -33,7 +33,7 @@ TEST_CASE("elementary functions agree with the C library") {
 
 TEST_CASE("the stream is SFC64") {
     // From numpy.random.SFC64 with the state (1, 2, 3, 1), after 1,000 draws.
-    Streams<1> streams(1, 2, 3);
+    Streams<1> streams(Bits<1>(1), Bits<1>(2), Bits<1>(3));
     for (int i = 0; i < 1000; ++i) {
         streams.bits();
         streams.bits(0);

@@ -111,6 +111,15 @@ CELLSENSE_INLINE bool any(Bits condition) {
 #endif
 }
 
+// A hint, which may point past the end of an array.
+CELLSENSE_INLINE void prefetch([[maybe_unused]] const void* data,
+                               [[maybe_unused]] std::size_t bytes_ahead) {
+#ifdef CELLSENSE_VECTOR_TYPES
+    const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(data) + bytes_ahead;
+    __builtin_prefetch(reinterpret_cast<const void*>(address));  // NOLINT(*-int-to-ptr)
+#endif
+}
+
 }  // namespace native
 
 // Builds a Result whose register i is the expression.
@@ -264,9 +273,6 @@ CELLSENSE_INLINE void set_part(Lanes<K>& whole, int i, const Lanes<1>& value) {
 }
 
 // Enough to hide the delay of a dependent instruction without running out of registers.
-#ifndef CELLSENSE_WIDE
-#define CELLSENSE_WIDE 4
-#endif
-inline constexpr int wide = native::width == 8 ? 2 : CELLSENSE_WIDE;
+inline constexpr int wide = native::width == 8 ? 2 : 4;
 
 }  // namespace cellsense::CELLSENSE_ISA

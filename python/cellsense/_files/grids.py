@@ -127,7 +127,7 @@ def _read_sheets(data: bytes) -> dict[str, list[Row]]:
         for sheet, twin in zip(values.worksheets, formulas.worksheets, strict=True):
             # The size that a sheet declares is sometimes wrong.
             for each in (sheet, twin):
-                each.reset_dimensions()  # type: ignore[attr-defined]
+                each.reset_dimensions()
             pairs = zip(
                 sheet.iter_rows(values_only=True), twin.iter_rows(values_only=True), strict=True
             )

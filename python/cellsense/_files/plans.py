@@ -61,7 +61,9 @@ def read_systems(path: Path, encoding: str | None) -> dict[str, Any]:
 
 
 def _base(document: dict[str, Any], folder: Path) -> System | None:
-    sections = {key: document[key] for key in ("signal", "system") if key in document}
+    sections: dict[str, Any] = {
+        key: document[key] for key in ("signal", "system") if key in document
+    }
     if isinstance(sections.get("system"), str):
         if "signal" in sections:
             raise ValueError(

@@ -45,7 +45,7 @@ def write_csv(dataset: xr.Dataset, path: Path) -> None:
             "attrs": plain(data.attrs),
         }
         if set(data.dims) <= set(dims):
-            columns[name] = data.set_dims(sizes).values
+            columns[name] = data.set_dims(sizes).values  # type: ignore[no-untyped-call]
         else:
             layout[name]["values"] = data.values.tolist()
     provenance = {

@@ -48,7 +48,7 @@ def _write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     # HDF5 cannot recover from a failed write, and may crash. So it writes to memory, and Python
     # meets the full disk.
     image = io.BytesIO()
-    dataset.drop_encoding().to_netcdf(image, engine="h5netcdf")  # type: ignore[call-overload]
+    dataset.drop_encoding().to_netcdf(image, engine="h5netcdf")
     path.write_bytes(image.getbuffer())
 
 

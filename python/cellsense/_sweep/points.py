@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import hashlib
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -31,13 +33,9 @@ class Points:
     def on_grid(cls, base: System, axes: Any) -> Points:
         if not isinstance(axes, Mapping) or not axes:
             raise ValueError(f"axes must map parameters to lists of values, got {show(axes)}")
-        _require_count(
-            math.prod(
-                len(values)
-                for values in axes.values()
-                if hasattr(values, "__len__") and getattr(values, "ndim", 1)
-            )
-        )
+        # Before the values are read, since a range can be too long to hold.
+        ranges: list[int] = [len(values) for values in axes.values() if isinstance(values, range)]
+        _require_count(math.prod(ranges))
         coords = _columns(axes)
         for name, values in coords.items():
             if len(set(values.tolist())) < len(values):
@@ -46,6 +44,7 @@ class Points:
             zip(coords, np.meshgrid(*coords.values(), indexing="ij", sparse=True), strict=True)
         )
         sizes = {name: len(values) for name, values in coords.items()}
+        _require_count(math.prod(sizes.values()))
         return cls(sizes, coords, base._changed(changes))
 
     @classmethod
@@ -81,10 +80,9 @@ class Points:
         """For each point, how many earlier ones have the same parameters."""
         if "point" not in self.sizes:
             return self.spread(0)
-        import pandas as pd
-
-        frame = pd.DataFrame(self._spread_parameters)
-        return frame.groupby(list(frame), sort=False, dropna=False).cumcount().to_numpy()
+        rows = zip(*(values.tolist() for values in self._spread_parameters.values()), strict=True)
+        seen: defaultdict[Any, Iterator[int]] = defaultdict(itertools.count)
+        return np.fromiter((next(seen[row]) for row in rows), dtype=np.int64)
 
     def fingerprint(self) -> str:
         digest = hashlib.sha256(repr(self.sizes).encode())

@@ -198,7 +198,7 @@ def _evaluate(
 ) -> None:
     points, repeats = results.points, results.points.repeats()
     todo = np.flatnonzero(results.pending)
-    queue = (Point(int(i), points.row(i), repeats.item(i)) for i in todo)
+    queue = (Point(i, points.row(i), repeats.item(i)) for i in map(int, todo))
     done = points.count - len(todo)
     with progress_bar(f"{points.count:,} points", progress) as report:
 

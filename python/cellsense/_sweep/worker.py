@@ -94,4 +94,4 @@ def _evaluate(task: Task, point: Point, stop: threading.Event | None) -> dict[st
 
 def _point_seed(seed: int, point: Point) -> int:
     text = json.dumps([seed, point.parameters, point.repeat], sort_keys=True)
-    return int.from_bytes(hashlib.sha256(text.encode()).digest()) % 2**SEED_BITS
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()) % (1 << SEED_BITS)
