@@ -1,0 +1,81 @@
+"""Slow checks of the simulators: the tau-leap's bias, and agreement with rebop."""
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import cellsense as cs
+import simulators
+from model import LARGE, MEDIUM, SMALL
+
+REFERENCE = Path(__file__).parents[1] / "tests" / "data" / "reference.json"
+MOST_BIAS = 0.005
+
+
+def cases() -> Iterator[tuple[str, cs.System, float]]:
+    for name, entry in json.loads(REFERENCE.read_text())["systems"].items():
+        yield (
+            name,
+            cs.System.from_dict({**entry["given"], "kind": entry["kind"]}),
+            entry["exact"]["snr"],
+        )
+    others = {
+        "large": LARGE,
+        "fast binding": MEDIUM.replace(tau_c=1e-4),
+        "fast binding, gamma, cv 0.5": MEDIUM.replace(tau_c=1e-4, R_T=1000, kind="gamma", cv=0.5),
+        "fast binding, 3 receptors": MEDIUM.replace(tau_c=1e-4, R_T=3),
+        "fast readout": MEDIUM.replace(tau_c=0.1, tau_r=1e-3, R_T=1000),
+        "slow readout": MEDIUM.replace(tau_r=3, X_T=1e6),
+    }
+    for name, system in others.items():
+        yield name, system, cs.exact(system).snr
+
+
+def check_bias() -> bool:
+    """Passes if each bias is under 0.5% by two standard errors."""
+    print("| system | step | bias of the SNR | |\n|---|---|---|---|")
+    passed = True
+    for name, system, truth in cases():
+        result = cs.validate(system, method="tau_leap", rtol=0.0012, budget=1e4, seed=1)
+        bias, error = result.snr / truth - 1, result.stderr / truth
+        within = abs(bias) + 2 * error < MOST_BIAS
+        print(
+            f"| {name} | {result.step:.2g} s | {bias:+.2%} ± {error:.2%} | "
+            f"{'ok' if within else 'FAILED'} |",
+            flush=True,
+        )
+        passed &= within
+    return passed
+
+
+def check_rebop() -> bool:
+    """A birth-death ligand is half as skewed as a gamma one, so it is held against both kinds."""
+    print("| size | signal | rebop | cellsense | standard errors apart |\n|---|---|---|---|---|")
+    passed = True
+    for size, system, duration in (("small", SMALL, 2000), ("medium", MEDIUM, 100)):
+        run = simulators.rebop(system)
+        # rebop starts at the means, so its first 5 s are dropped.
+        L, x = np.stack([run(duration + 5, seed) for seed in range(64)], axis=1)[..., 100:]
+        theirs = cs.estimate(L, x)
+        for kind in ("gaussian", "gamma"):
+            ours = cs.validate(system.replace(kind=kind), method="gillespie", rtol=0.01, seed=1)
+            apart = (theirs.snr - ours.snr) / math.hypot(theirs.stderr, ours.stderr)
+            print(
+                f"| {size} | {kind} | {theirs.snr:.3f} ± {theirs.stderr:.3f} | "
+                f"{ours.snr:.3f} ± {ours.stderr:.3f} | {apart:+.1f} |",
+                flush=True,
+            )
+            passed &= abs(apart) < 4
+    return passed
+
+
+if __name__ == "__main__":
+    checks = {"bias": check_bias, "rebop": check_rebop}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("check", choices=checks)
+    sys.exit(0 if checks[parser.parse_args().check]() else 1)
