@@ -72,13 +72,17 @@ if(CELLSENSE_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 CONFIG REQUIRED)
   # NO_EXTRAS: link-time optimisation must not mix the instruction sets.
-  pybind11_add_module(_core NO_EXTRAS
+  pybind11_add_module(_core NO_EXTRAS OPT_SIZE
     bindings/design.cpp
     bindings/module.cpp
     bindings/simulation.cpp
     bindings/support.cpp
     bindings/system.cpp
     bindings/theory.cpp)
+  # The bindings hold no hot loop, and reading pybind11 once makes the build much shorter.
+  if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
+    set_target_properties(_core PROPERTIES UNITY_BUILD ON)
+  endif()
   target_include_directories(_core PRIVATE src)
   target_link_libraries(_core PRIVATE cellsense)
   install(TARGETS _core DESTINATION cellsense)

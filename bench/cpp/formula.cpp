@@ -18,7 +18,7 @@ void seven_arrays(benchmark::State& state, const Execution& execution, std::size
     }
     const auto in = [&](std::size_t k) { return ArrayView{inputs[k].data(), {1}}; };
     std::vector<double> out(size);
-    for ([[maybe_unused]] auto _ : state) {
+    for ([[maybe_unused]] const auto _ : state) {
         cellsense::snr({in(0), in(1), in(2), in(3), in(4), in(5), in(6), {&one, {}}, {&one, {}}},
                        {size}, out.data(), execution);
     }
@@ -30,7 +30,7 @@ void grid(benchmark::State& state, const Execution& execution, std::size_t side)
     const std::vector<double> tau_r = bench::spread(1e-3, 1, side);
     const auto constant = [](const double& value) { return ArrayView{&value, {}}; };
     std::vector<double> out(side * side);
-    for ([[maybe_unused]] auto _ : state) {
+    for ([[maybe_unused]] const auto _ : state) {
         cellsense::snr({constant(cv),
                         constant(tau_c),
                         {tau_r.data(), {0, 1}},

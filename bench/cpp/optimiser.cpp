@@ -14,7 +14,7 @@ void map(benchmark::State& state, const cellsense::Execution& execution, std::si
     const std::size_t size = side * side;
     std::vector<double> out(7 * size);
     const auto column = [&](std::size_t k) { return &out[k * size]; };
-    for ([[maybe_unused]] auto _ : state) {
+    for ([[maybe_unused]] const auto _ : state) {
         cellsense::optimize(
             problem, {side, side},
             {column(0), column(1), column(2), column(3), column(4), column(5), column(6)},

@@ -10,7 +10,7 @@ void add(const std::string& name, Distribution distribution, double a = 0, doubl
         const cellsense::Kernels& kernels = cellsense::active_kernels();
         std::vector<double> out(rounds * kernels.wide_lanes);
         std::uint64_t seed = 0;
-        for ([[maybe_unused]] auto _ : state) {
+        for ([[maybe_unused]] const auto _ : state) {
             kernels.draw(distribution, a, b, ++seed, rounds, out.data());
         }
         bench::rate(state, "draws", static_cast<double>(out.size()));

@@ -15,7 +15,7 @@ void add(const std::string& name, const System& system, Method method, std::size
         std::vector<double> L(points * replicas);
         std::vector<std::int64_t> RL(L.size());
         std::vector<std::int64_t> x_active(L.size());
-        for ([[maybe_unused]] auto _ : state) {
+        for ([[maybe_unused]] const auto _ : state) {
             simulate(system, options, {L.data(), RL.data(), x_active.data()}, execution);
         }
         const double simulated = static_cast<double>((points - 1) * replicas) * options.interval;

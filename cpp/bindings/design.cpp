@@ -3,7 +3,7 @@
 namespace cellsense::bindings {
 namespace {
 
-const Names design_names = {"snr", "p", "tau_r", "dmu", "R_T", "X_T", "power"};
+Names design_names() { return {"snr", "p", "tau_r", "dmu", "R_T", "X_T", "power"}; }
 
 double* write(const Design<double>& d, double* out) {
     const auto row = {d.snr, d.p, d.tau_r, d.dmu, d.R_T, d.X_T, d.power};
@@ -24,7 +24,7 @@ void optimize_arrays(const py::dict& inputs, const py::dict& outputs, int thread
 
 void bind_priced(py::module_& module, const char* name, const char* goal,
                  PricedDesign (*solve)(const CostProblem&, double)) {
-    Names outputs = design_names;
+    Names outputs = design_names();
     outputs.emplace_back("cost");
     bind_elementwise(module, name, {"cv", "tau_c", "tau_L", "c_X", "c_power", goal}, outputs,
                      [solve](const double* in, double* out) {
@@ -39,10 +39,10 @@ void bind_priced(py::module_& module, const char* name, const char* goal,
 void bind_design(py::module_& module) {
     module.def("optimize", optimize_arrays);
     bind_elementwise(
-        module, "allocate", {"cv", "tau_c", "tau_L", "R_T"}, design_names,
+        module, "allocate", {"cv", "tau_c", "tau_L", "R_T"}, design_names(),
         [](const double* in, double* out) { write(allocate(in[0], in[1], in[2], in[3]), out); });
-    bind_elementwise(module, "allocate_at", {"cv", "tau_c", "tau_L", "R_T", "tau_r"}, design_names,
-                     [](const double* in, double* out) {
+    bind_elementwise(module, "allocate_at", {"cv", "tau_c", "tau_L", "R_T", "tau_r"},
+                     design_names(), [](const double* in, double* out) {
                          write(allocate(in[0], in[1], in[2], in[3], in[4]), out);
                      });
     bind_priced(module, "cheapest", "snr", cheapest);

@@ -5,14 +5,10 @@
 namespace cellsense::bindings {
 namespace {
 
-// The order of a row in which the sweep describes a system.
-const Names setting_names = {"cv", "tau_L", "mean", "R_T", "X_T"};
-const Names rate_names = {"k1", "k2", "kf", "kr", "kf_rev", "kr_rev"};
-const Names timescale_names = {"tau_c", "tau_r", "p", "f", "dmu1", "dmu2"};
-
+// A row holds cv, tau_L, mean, R_T and X_T, and then the rates or the timescales.
 System system_of_row(const double* row, bool by_rates) {
     const Signal signal{row[0], row[1], row[2]};
-    const double* d = row + setting_names.size();
+    const double* d = row + 5;
     return by_rates
                ? System(signal, row[3], row[4], Rates{d[0], d[1], d[2], d[3], d[4], d[5]})
                : System(signal, row[3], row[4], Timescales{d[0], d[1], d[2], d[3], d[4], d[5]});
@@ -20,7 +16,9 @@ System system_of_row(const double* row, bool by_rates) {
 
 // Every derived quantity of many systems. A system that is refused gets NaN throughout.
 void bind_description(py::module_& module, const char* name, bool by_rates) {
-    Names inputs = setting_names;
+    const Names rate_names = {"k1", "k2", "kf", "kr", "kf_rev", "kr_rev"};
+    const Names timescale_names = {"tau_c", "tau_r", "p", "f", "dmu1", "dmu2"};
+    Names inputs = {"cv", "tau_L", "mean", "R_T", "X_T"};
     const Names& given = by_rates ? rate_names : timescale_names;
     inputs.insert(inputs.end(), given.begin(), given.end());
     Names outputs = rate_names;

@@ -29,11 +29,12 @@ std::string show(double value) { return with_digits(value, 15); }
 std::string roughly(double value) { return with_digits(value, 3); }
 
 void refuse(const Domain& domain, const std::string& name, double value) {
-    const bool too_large = std::isfinite(value) && value > largest && domain.high == largest;
-    const bool too_small = value > 0 && value < smallest && domain.low == smallest;
-    const std::string wanted = too_large   ? "at most " + show(largest)
-                               : too_small ? "at least " + show(smallest)
-                                           : domain.description;
+    std::string wanted = domain.description;
+    if (std::isfinite(value) && value > largest && domain.high == largest) {
+        wanted = "at most " + show(largest);
+    } else if (value > 0 && value < smallest && domain.low == smallest) {
+        wanted = "at least " + show(smallest);
+    }
     throw std::invalid_argument(name + " must be " + wanted + ", got " + show(value));
 }
 

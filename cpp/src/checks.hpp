@@ -19,7 +19,9 @@ struct Domain {
 
     template <class Real>
     [[nodiscard]] auto contains(const Real& value) const {
-        return ((value >= low) & (value <= high)) | (value == also);
+        using Truth = decltype(value == also);  // a bool, or a mask over lanes
+        // NOLINTNEXTLINE(*-signed-bitwise,*-implicit-bool-conversion)
+        return static_cast<Truth>(((value >= low) & (value <= high)) | (value == also));
     }
 };
 

@@ -45,25 +45,26 @@ void solve(const Run& run, std::size_t total, const Design<double*>& out) {
 
 }  // namespace
 
-Design<double> optimize(const DesignProblem<double>& a) {
+Design<double> optimize(const DesignProblem<double>& problem) {
     const auto fixed = [](const std::optional<double>& value) { return value ? &*value : nullptr; };
     const Run run{0,
                   1,
-                  {&a.cv, &a.tau_c, &a.tau_L, &a.R_T, &a.X_T, &a.power, fixed(a.dmu), fixed(a.p),
-                   fixed(a.tau_r)}};
+                  {&problem.cv, &problem.tau_c, &problem.tau_L, &problem.R_T, &problem.X_T,
+                   &problem.power, fixed(problem.dmu), fixed(problem.p), fixed(problem.tau_r)}};
     Design<double> d{};
     solve(run, 1, {&d.snr, &d.p, &d.tau_r, &d.dmu, &d.R_T, &d.X_T, &d.power});
     return d;
 }
 
-void optimize(const DesignProblem<ArrayView>& a, const Shape& shape, const Design<double*>& out,
-              const Execution& execution) {
+void optimize(const DesignProblem<ArrayView>& problem, const Shape& shape,
+              const Design<double*>& out, const Execution& execution) {
     const std::size_t total = element_count(shape);
     constexpr std::size_t per_task = 2048;
     const ArrayView none;
-    for_each_run({a.cv, a.tau_c, a.tau_L, a.R_T, a.X_T, a.power, a.dmu.value_or(none),
-                  a.p.value_or(none), a.tau_r.value_or(none)},
-                 shape, per_task, execution, [&](const Run& run) { solve(run, total, out); });
+    for_each_run(
+        {problem.cv, problem.tau_c, problem.tau_L, problem.R_T, problem.X_T, problem.power,
+         problem.dmu.value_or(none), problem.p.value_or(none), problem.tau_r.value_or(none)},
+        shape, per_task, execution, [&](const Run& run) { solve(run, total, out); });
 }
 
 Design<double> allocate(double cv, double tau_c, double tau_L, double R_T,

@@ -31,7 +31,7 @@ std::vector<const Kernels*> supported_kernels() {
     unsigned ecx = 0;
     unsigned edx = 0;
     // The system must also save the wide registers when it switches threads.
-    unsigned saved = 0;
+    unsigned saved = 0;  // NOLINT(*-const-correctness): the assembly writes it
     if (__get_cpuid(1, &eax, &ebx, &ecx, &edx) != 0 && (ecx & bit_OSXSAVE) != 0) {
         __asm__("xgetbv" : "=a"(saved), "=d"(edx) : "c"(0));
     }

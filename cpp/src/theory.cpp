@@ -91,7 +91,7 @@ void snr(const SnrArguments<ArrayView>& a, const Shape& shape, double* out,
          const Execution& execution) {
     const Kernels& kernels = active_kernels();
     const std::size_t total = element_count(shape);
-    constexpr std::size_t per_task = 1 << 18;
+    constexpr std::size_t per_task = 1U << 18U;
     for_each_run({a.cv, a.tau_c, a.tau_r, a.R_T, a.X_T, a.p, a.f, a.q, a.tau_L}, shape, per_task,
                  execution, [&](const Run& run) {
                      if (!kernels.snr(run, out + run.offset)) {

@@ -42,6 +42,7 @@ class CandidateRun {
     using M = Mask<K>;
 
 public:
+    // NOLINTNEXTLINE(*-pass-by-value): moving lanes is copying them
     CandidateRun(const Network& network, const R& binding, const R& bound, const R& candidates)
         : network_(network), binding_(binding), bound_(bound), usable_(candidates) {}
 
@@ -51,7 +52,8 @@ public:
         double fewest = 0;
         double most = 0;
         extremes(usable_, fewest, most);
-        State state{(counts.RL + integer_shift).bits(), (counts.x_active + integer_shift).bits()};
+        const R shifted = counts.RL + integer_shift;
+        State state{shifted.bits(), (shifted + counts.x_active).bits()};
         for (int first = 0; first < most; first += batch) {
             const int size = most - first < batch ? static_cast<int>(most) - first : batch;
             draw(streams, first, size, first + size > fewest);
@@ -65,7 +67,7 @@ public:
                 state = trial;
             }
         }
-        counts = {R::from_bits(state.RL) - integer_shift, R::from_bits(state.x) - integer_shift};
+        counts = counts_of(state.RL, state.both);
     }
 
     [[nodiscard]] const M& outgrown() const { return outgrown_; }
@@ -74,29 +76,35 @@ public:
 private:
     static constexpr int batch = 64;
 
-    // Counts plus integer_shift. Their low bits are the counts, and a comparison's mask is -1.
+    // RL and RL + x*, since each edge of a slot moves just one of these. Both are added to
+    // integer_shift, so they count as integers and subtract as doubles.
     struct State {
-        Bits<K> RL, x;
+        Bits<K> RL, both;
     };
+
+    template <int N>
+    CELLSENSE_INLINE static Counts<N> counts_of(const Bits<N>& RL, const Bits<N>& both) {
+        const Real<N> shifted = Real<N>::from_bits(RL);
+        return {shifted - integer_shift, Real<N>::from_bits(both) - shifted};
+    }
 
     struct Slots {
         Real<1> bind, activate, deactivate, unbind;  // the inner edge of each
 
         [[nodiscard]] CELLSENSE_INLINE Mask<1> overlap() const { return deactivate < activate; }
 
-        CELLSENSE_INLINE void react(const Real<1>& u, Bits<1>& RL, Bits<1>& x) const {
-            const Bits<1> change = (u > unbind) - (u < bind);
-            RL = RL + change;
-            x = (x - change) + ((u > deactivate) - (u < activate));
+        CELLSENSE_INLINE void react(const Real<1>& u, Bits<1>& RL, Bits<1>& both) const {
+            RL = lower_if_less(raise_if_less(RL, u, bind), unbind, u);
+            both = raise_if_less(lower_if_less(both, deactivate, u), u, activate);
         }
     };
 
     template <bool Reversible>
-    [[nodiscard]] CELLSENSE_INLINE Slots slots(int i, const Bits<1>& RL, const Bits<1>& x) const {
-        const Counts<1> shifted{Real<1>::from_bits(RL), Real<1>::from_bits(x)};
-        const Counts<1> on{shifted.RL - integer_shift, shifted.x_active - integer_shift};
-        const Counts<1> off{(network_.R_T + integer_shift) - shifted.RL,
-                            (network_.X_T + integer_shift) - shifted.x_active};
+    [[nodiscard]] CELLSENSE_INLINE Slots slots(int i, const Bits<1>& RL,
+                                               const Bits<1>& both) const {
+        const Counts<1> on = counts_of(RL, both);
+        const Counts<1> off{(network_.R_T + integer_shift) - Real<1>::from_bits(RL),
+                            network_.X_T - on.x_active};
         const auto a = Propensities<1>::of<Reversible>(network_.rates, part(binding_, i), on, off);
         const Real<1> unbind = part(bound_, i) - a.unbind;
         return {a.bind, a.bind + a.activate, unbind - a.deactivate, unbind};
@@ -124,26 +132,29 @@ private:
     template <bool Reversible>
     CELLSENSE_NOINLINE M apply(State& state, int size) const {
         Bits<1> RL[K];
-        Bits<1> x[K];
-        Mask<1> failed[K];
+        Bits<1> both[K];
+        Bits<1> overlaps[K];
+        CELLSENSE_UNROLL
         for (int i = 0; i < K; ++i) {
             RL[i] = part(state.RL, i);
-            x[i] = part(state.x, i);
-            failed[i] = 0;
+            both[i] = part(state.both, i);
+            overlaps[i] = Real<1>(1.0).bits();
         }
         for (int t = 0; t < size; ++t) {
             CELLSENSE_UNROLL
             for (int i = 0; i < K; ++i) {
-                const Slots s = slots<Reversible>(i, RL[i], x[i]);
-                failed[i] = failed[i] | s.overlap();
-                s.react(drawn_[t][i], RL[i], x[i]);
+                const Slots s = slots<Reversible>(i, RL[i], both[i]);
+                overlaps[i] = raise_if_less(overlaps[i], s.deactivate, s.activate);
+                s.react(drawn_[t][i], RL[i], both[i]);
             }
         }
         M result;
+        CELLSENSE_UNROLL
         for (int i = 0; i < K; ++i) {
             set_part(state.RL, i, RL[i]);
-            set_part(state.x, i, x[i]);
-            set_part(result, i, failed[i] | slots<Reversible>(i, RL[i], x[i]).overlap());
+            set_part(state.both, i, both[i]);
+            const Mask<1> earlier = Real<1>::from_bits(overlaps[i]) > 1.0;
+            set_part(result, i, earlier | slots<Reversible>(i, RL[i], both[i]).overlap());
         }
         return result;
     }
@@ -152,18 +163,18 @@ private:
     CELLSENSE_NOINLINE void apply_with_care(State& state, int first, int size) {
         for (int i = 0; i < K; ++i) {
             Bits<1> RL = part(state.RL, i);
-            Bits<1> x = part(state.x, i);
+            Bits<1> both = part(state.both, i);
             Real<1> usable = part(usable_, i);
             for (int t = 0; t <= size; ++t) {
-                const Slots s = slots<true>(i, RL, x);
+                const Slots s = slots<true>(i, RL, both);
                 usable = select(s.overlap(), min(usable, static_cast<double>(first + t)), usable);
                 set_part(outgrown_, i, s.overlap());
                 if (t < size) {
-                    s.react(Real<1>::from_bits(drawn_[t][i].bits() | s.overlap()), RL, x);
+                    s.react(Real<1>::from_bits(drawn_[t][i].bits() | s.overlap()), RL, both);
                 }
             }
             set_part(state.RL, i, RL);
-            set_part(state.x, i, x);
+            set_part(state.both, i, both);
             set_part(usable_, i, usable);
         }
     }

@@ -18,7 +18,7 @@ public:
     CELLSENSE_INLINE void see(int input, const Real<1>& values) {
         const double high = snr_parameters[input].domain.high;
         // One pattern up, where 1 itself is allowed.
-        const Bits<1> offset = values.bits() - (Real<1>(0x1p-64).bits() + (high == 1 ? 1 : 0));
+        const Bits<1> offset = values.bits() - (Real<1>(0x1p-64).bits() + (high == 1 ? 1U : 0U));
         Bits<1>& seen = high > 1 ? magnitudes_ : fractions_;
         seen = seen | offset;
     }
@@ -53,7 +53,7 @@ private:
         }
     }
 
-    static constexpr bool varies(int k) { return ((Varying >> k) & 1U) != 0; }
+    static constexpr bool varies(unsigned k) { return ((Varying >> k) & 1U) != 0; }
 
     // Calls use(i, error) for each register of elements, and see(k, values) for what varies.
     template <class See, class Use>
@@ -69,7 +69,7 @@ private:
                 if constexpr ((Varying & (Varying - 1)) != 0) {
                     native::prefetch(source, 1024);
                 }
-                const R values = R::load(source);
+                R values = R::load(source);
                 see(k, values);
                 return values;
             };
@@ -174,7 +174,7 @@ bool first_covering(InputSet varying, const Run& run, double* out) {
 inline bool snr_kernel(const Run& run, double* out) {
     InputSet varying = 0;
     for (int k = 0; k < snr_arity; ++k) {
-        varying |= run.varies[k] ? 1U << k : 0;
+        varying |= run.varies[k] ? 1U << static_cast<unsigned>(k) : 0U;
     }
     // One input, as along a row of a grid; all but q and tau_L; and all.
     return first_covering<1, 2, 4, 8, 16, 32, 64, 128, 256, 127, 511>(varying, run, out);

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <cstring>
 
-#if defined(__SSE2__)
+#ifdef __SSE2__
 #include <immintrin.h>
 #endif
 
@@ -31,7 +31,7 @@ namespace cellsense::CELLSENSE_ISA {
 namespace native {
 
 #ifdef CELLSENSE_VECTOR_TYPES
-#if defined(__AVX512F__)
+#ifdef __AVX512F__
 inline constexpr std::size_t width = 8;
 #elif defined(__AVX2__)
 inline constexpr std::size_t width = 4;
@@ -76,7 +76,7 @@ CELLSENSE_INLINE Bits select(Bits condition, Bits yes, Bits no) {
 }
 
 CELLSENSE_INLINE Real sqrt(Real x) {
-#if defined(__AVX512F__)
+#ifdef __AVX512F__
     return _mm512_maskz_sqrt_pd(0xff, x);
 #elif defined(__AVX2__)
     return _mm256_sqrt_pd(x);
@@ -88,7 +88,7 @@ CELLSENSE_INLINE Real sqrt(Real x) {
 }
 
 // Both give b where a is NaN.
-#if defined(__AVX512F__)
+#ifdef __AVX512F__
 CELLSENSE_INLINE Real min(Real a, Real b) { return _mm512_maskz_min_pd(0xff, a, b); }
 CELLSENSE_INLINE Real max(Real a, Real b) { return _mm512_maskz_max_pd(0xff, a, b); }
 #elif defined(__AVX2__)
@@ -99,8 +99,20 @@ CELLSENSE_INLINE Real min(Real a, Real b) { return a < b ? a : b; }
 CELLSENSE_INLINE Real max(Real a, Real b) { return a > b ? a : b; }
 #endif
 
+// Adds Step, which is 1 or -1, where a < b.
+template <int Step>
+CELLSENSE_INLINE Bits step_if_less(Bits count, Real a, Real b) {
+#ifdef __AVX512F__
+    const auto before = cast<__m512i>(count);
+    const __mmask8 less = _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
+    return cast<Bits>(_mm512_mask_add_epi64(before, less, before, _mm512_set1_epi64(Step)));
+#else
+    return Step == 1 ? count - mask(a < b) : count + mask(a < b);
+#endif
+}
+
 CELLSENSE_INLINE bool any(Bits condition) {
-#if defined(__AVX512F__)
+#ifdef __AVX512F__
     return _mm512_movepi64_mask(cast<__m512i>(condition)) != 0;
 #elif defined(__AVX2__)
     return _mm256_movemask_pd(cast<Real>(condition)) != 0;
@@ -248,6 +260,13 @@ struct Real : Registers<native::Real, K> {
     friend CELLSENSE_INLINE Mask<K> operator>(In a, In b) { return b < a; }
     friend CELLSENSE_INLINE Mask<K> operator>=(In a, In b) { return b <= a; }
 
+    friend CELLSENSE_INLINE Bits<K> raise_if_less(const Bits<K>& count, In a, In b) {
+        CELLSENSE_EACH(Bits<K>, native::step_if_less<1>(count.r[i], a.r[i], b.r[i]));
+    }
+    friend CELLSENSE_INLINE Bits<K> lower_if_less(const Bits<K>& count, In a, In b) {
+        CELLSENSE_EACH(Bits<K>, native::step_if_less<-1>(count.r[i], a.r[i], b.r[i]));
+    }
+
     friend CELLSENSE_INLINE Real select(const Mask<K>& condition, In yes, In no) {
         return from_bits(select(condition, yes.bits(), no.bits()));
     }
@@ -273,6 +292,6 @@ CELLSENSE_INLINE void set_part(Lanes<K>& whole, int i, const Lanes<1>& value) {
 }
 
 // Enough to hide the delay of a dependent instruction without running out of registers.
-inline constexpr int wide = native::width == 8 ? 2 : 4;
+inline constexpr int wide = 4;
 
 }  // namespace cellsense::CELLSENSE_ISA

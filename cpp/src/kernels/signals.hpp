@@ -12,7 +12,7 @@ class SignalLanes {
 
 public:
     // Starts from the stationary distribution.
-    SignalLanes(const Signal& signal, Random<K>& random) : signal_(signal), relative_(1.0) {
+    SignalLanes(const Signal& signal, Random<K>& random) : signal_(signal) {
         if (signal.cv == 0) {
             return;
         }
@@ -62,10 +62,9 @@ private:
         }
     }
 
+    R relative_ = 1.0, kept_ = 1.0, noise_ = 0.0;
     Signal signal_;
-    R relative_;
     double step_ = 0;
-    R kept_ = 1.0, noise_ = 0.0;
 };
 
 }  // namespace cellsense::CELLSENSE_ISA
