@@ -34,3 +34,10 @@ def test_following_the_advice_gives_the_best_snr(ecoli):
     )
     assert cs.analyze(tuned).snr == close(result.snr / result.efficiency, 1e-9)
     assert tuned.power == close(ecoli.power, 1e-9)
+
+
+def test_the_best_design_keeps_the_signal_and_so_the_units_of_k1(ecoli):
+    molar = ecoli.replace(kind="gamma", mean=5e-9)
+    best = cs.diagnose(molar).best.system
+    assert best.signal == molar.signal
+    assert 1 / (best.k1 * 5e-9 + best.k2) == close(molar.tau_c, 1e-12)

@@ -57,7 +57,7 @@ def test_few_readouts_shorten_tau_r_but_not_at_once_to_zero():
 
 @pytest.mark.parametrize(("tau_c", "slack"), [(1e-5, 1e-3), (0.01, 0.2)])
 def test_a_faster_signal_needs_more_receptors_and_power_but_not_more_readouts(tau_c, slack):
-    """Exact only for tau_c << tau_r: at 10 ms the readouts do rise, but far less than twofold."""
+    """The factor of two is exact only for tau_c << tau_r."""
     from scipy.optimize import brentq
 
     def design(tau_L, log_R_T):
@@ -67,7 +67,7 @@ def test_a_faster_signal_needs_more_receptors_and_power_but_not_more_readouts(ta
         design(tau_L, brentq(lambda log_R_T, t=tau_L: design(t, log_R_T).snr - 1, -5, 20))
         for tau_L in (1, 0.5)
     )
-    assert close(1, slack) == fast.X_T / slow.X_T
+    assert close(slow.X_T, 1e-3) == fast.X_T
     assert (fast.R_T / slow.R_T, fast.power / slow.power) == close((2, 2), slack)
 
 

@@ -20,6 +20,7 @@ from ._system import Signal, System
 
 RESOURCES = ("R_T", "X_T", "power")
 _OUTPUTS = ("snr", "p", "tau_r", "dmu", *RESOURCES)
+_UNIT_SIGNAL = Signal()
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -40,6 +41,8 @@ class Design(Summarised):
     X_T: Values
     power: Values
     _inputs: dict[str, Any]
+    # Lends `system` its kind and its mean, which sets the units of k1.
+    _signal: Signal
 
     _title: ClassVar[str] = "Design by the allocation principle"
 
@@ -54,7 +57,10 @@ class Design(Summarised):
 
     @property
     def system(self) -> System:
-        """The design with rate constants. Raises ValueError, with the reason, if it has none."""
+        """The design with rate constants. Raises ValueError, with the reason, if it has none.
+
+        Its signal is gaussian with mean 1, unless the design was made for an existing system.
+        """
         if reason := self._why_no_system():
             raise ValueError(f"this design has no System: {reason}")
         return self._realise()
@@ -86,7 +92,10 @@ class Design(Summarised):
         }
 
     def _fields(self) -> list[str]:
-        return [field.name for field in dataclasses.fields(self) if field.name != "_inputs"]
+        return [field.name for field in dataclasses.fields(self) if field.name[0] != "_"]
+
+    def _in_terms_of(self, signal: Signal) -> Self:
+        return dataclasses.replace(self, _signal=signal)
 
     def _spread(self, value: Any) -> Any:
         return np.broadcast_to(value, np.shape(self.snr))
@@ -119,7 +128,7 @@ class Design(Summarised):
     def _realise(self) -> System:
         given = {name: float(self._inputs[name]) for name in ("cv", "tau_L", "tau_c")}
         return System.from_timescales(
-            Signal(given["cv"], tau_L=given["tau_L"]),
+            dataclasses.replace(self._signal, cv=given["cv"], tau_L=given["tau_L"]),
             R_T=self._whole(self.R_T),
             X_T=self._whole(self.X_T),
             tau_c=given["tau_c"],
@@ -323,4 +332,5 @@ def _solve(
         name: copy.deepcopy(value if is_labelled(value) else as_floats(name, value)[()])
         for name, value in given.items()
     }
-    return {**apply(kernel, inputs, outputs, threads=threads), "_inputs": inputs}
+    fields = apply(kernel, inputs, outputs, threads=threads)
+    return {**fields, "_inputs": inputs, "_signal": _UNIT_SIGNAL}

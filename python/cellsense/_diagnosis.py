@@ -76,7 +76,7 @@ def diagnose(system: System) -> Diagnosis:
         R_T=system.R_T,
         X_T=system.X_T,
         power=system.power or math.inf,
-    )
+    )._in_terms_of(signal)
     limiting = best.limiting if system.power else "power"
     spare = (name for name in RESOURCES if name != limiting)
     analysis = analyze(system)

@@ -77,7 +77,7 @@ def design(
 ) -> None:
     """Find the best design for a budget or a target, or diagnose a system.
 
-    SYSTEM alone is diagnosed. With a budget or a target, it supplies cv, tau_c and tau_L.
+    SYSTEM alone is diagnosed. With a budget or a target, it supplies the signal and tau_c.
 
     \b
       cellsense design ecoli
@@ -110,9 +110,7 @@ def design(
     if best is result and data["system"]:
         summaries.append(best.system._summary())
     if output:
-        # A design knows nothing of the signal's kind or units.
-        signal = {"kind": system.signal.kind, "mean": system.signal.mean} if system else {}
-        cs.save(best.system.replace(**signal), output)
+        cs.save(best.system, output)
     report(as_json, data, *summaries)
 
 
@@ -138,4 +136,4 @@ def _answer(system: cs.System | None, values: dict[str, Any], allocate: bool) ->
     if missing := [f"--{key}" for key in required if key not in values]:
         raise ValueError(f"design needs a SYSTEM, or else {' and '.join(missing)}")
     result: cs.Design = function(**values)
-    return result
+    return result._in_terms_of(system.signal) if system else result

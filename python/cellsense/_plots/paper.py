@@ -46,6 +46,9 @@ def write_figures(folder: Path, suffix: str) -> Iterator[Path]:
         with house_style():
             ax = new_figure().subplots()
             paint(data, ax)
+            # Over so many decades they crowd the axis, and are slow to draw.
+            for each in figure_of(ax).axes:
+                each.minorticks_off()
             save_figure(figure_of(ax), folder / f"{name}{suffix}")
         yield folder / f"{name}{suffix}"
 
@@ -258,7 +261,6 @@ def _validity(data: xr.Dataset, ax: Axes) -> None:
     ax.set_xticks(
         [0.01, 0.02, 0.05, 0.1, 0.2, 0.5], labels=["0.01", "0.02", "0.05", "0.1", "0.2", "0.5"]
     )
-    ax.tick_params(which="minor", labelbottom=False)
 
 
 def _legend_beside(ax: Axes) -> None:
