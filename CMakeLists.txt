@@ -5,7 +5,7 @@ string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(cellsense VERSION ${version} LANGUAGES CXX)
 
 option(CELLSENSE_OPENMP "Use OpenMP if the compiler has it" ON)
-option(CELLSENSE_PYTHON "Build the Python module in place of an installable library" ${SKBUILD})
+option(CELLSENSE_PYTHON "Build the Python module in place of an installable library" OFF)
 option(CELLSENSE_TESTS "Build the C++ tests (needs doctest)" OFF)
 option(CELLSENSE_BENCHMARKS "Build the C++ benchmarks (needs Google Benchmark)" OFF)
 option(CELLSENSE_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
