@@ -28,9 +28,10 @@ def validation(rtol: float) -> str:
 
 
 def calls(count: int) -> None:
-    tiny = ECOLI.replace(R_T=30, cv=0.05)
+    # Equal timescales make for the shortest runs.
+    brief = ECOLI.replace(R_T=100, X_T=1000, tau_c=0.1, cv=0.03)
     for _ in range(count):
-        cs.validate(tiny, rtol=0.9, budget=1, method="gillespie", seed=1, progress=False)
+        cs.validate(brief, rtol=0.9, seed=1, progress=False)
         cs.simulate(ECOLI, duration=0.1, interval=0.05, **QUICK)
         cs.optimize(0.1, tau_c=0.01, R_T=[1e3, 1e4])
 

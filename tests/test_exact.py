@@ -1,9 +1,11 @@
 import math
 
 import mpmath
+import numpy as np
 import pytest
 
 import cellsense as cs
+from cellsense._master_equation import MasterEquation
 from support import SYSTEMS, close, reference_system
 
 
@@ -83,6 +85,18 @@ def test_the_error_estimate_is_honest(name, rtol):
     truth = SYSTEMS[name]["exact"]["snr"]
     assert abs(result.snr - truth) <= result.error + 1e-6 * truth
     assert result.relative_error <= rtol
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_error_estimate_is_honest_where_it_extrapolates(ecoli, seed):
+    low, high = np.log([[0.01, 1, 1, 1e-3, 1e-3], [0.12, 300, 1e9, 3, 3]])
+    cv, R_T, X_T, tau_c, tau_r = np.exp(np.random.default_rng(seed).uniform(low, high))
+    system = ecoli.replace(cv=cv, R_T=round(R_T), X_T=round(X_T), tau_c=tau_c, tau_r=tau_r)
+    result = cs.exact(system)
+    assert (
+        abs(result.snr - MasterEquation(system, 17).solve().snr)
+        <= result.error + 1e-10 * result.snr
+    )
 
 
 def test_one_receptor_at_a_constant_ligand_is_a_telegraph_process():

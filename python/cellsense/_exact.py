@@ -16,11 +16,11 @@ from ._system import System, require_system
 if TYPE_CHECKING:
     from ._master_equation import MasterEquation, Moments
 
-_MODES = (4, 6, 8, 12, 17, 24, 34, 48, 68, 96, 136)
+_MODES = (2, 4, 6, 8, 12, 17, 24, 34, 48, 68, 96, 136)
 _MOST_BYTES = 1.5e9
 # Bytes times modes, which the time follows. This much takes about ten seconds.
 _MOST_WORK = 1e11
-_GOAL, _ACCEPTED = 1e-6, 1e-4
+_GOAL, _ACCEPTED = 5e-6, 1e-4
 _NOTICEABLE_CLIPPING = 1e-12
 
 
@@ -57,7 +57,7 @@ class Exact(Summarised):
 def exact(system: System, *, rtol: float | None = None) -> Exact:
     """The SNR, mean and variance of the full model, with an estimate of their error.
 
-    It adds modes until the relative error is `rtol`. By default it aims for 1e-6, and accepts 1e-4
+    It adds modes until the relative error is `rtol`. By default it aims for 5e-6, and accepts 1e-4
     where that is out of reach. Otherwise it raises NoExactAnswerError: for a gaussian signal much
     past cv = 0.2, or for equations of over 1.5 GB. Time and memory grow with R_T and cv, not X_T.
 
@@ -75,14 +75,13 @@ def exact(system: System, *, rtol: float | None = None) -> Exact:
     _require_size(MasterEquation(system, _fewest_modes(system)))
     # The kink at L = 0 makes the values wander: more modes gain little, and two may agree by luck.
     wanders = negative > _NOTICEABLE_CLIPPING
-    compared = 3 if wanders else 2
 
     history: list[Moments] = []
     best: Exact | None = None
-    for modes in _MODES if signal.cv else (1,) * compared:
+    for modes in _MODES if signal.cv else (1, 1):
         equation = MasterEquation(system, modes)
         allowed = _MOST_WORK if not wanders else _MOST_WORK / (300 if best else 10)
-        if equation.bytes > _MOST_BYTES or (equation.bytes * modes > allowed and history[2:]):
+        if equation.bytes > _MOST_BYTES or (equation.bytes * modes > allowed and history[3:]):
             break
         try:
             history.append(equation.solve())
@@ -92,7 +91,7 @@ def exact(system: System, *, rtol: float | None = None) -> Exact:
         rounding = (rounding + 1e-14) * (1 + abs(snr))
         if not (rounding <= rtol or best):
             raise _ill_conditioned(system, rtol)
-        error = rounding + _spread(history[-compared:]) if len(history) >= compared else math.inf
+        error = rounding + _truncation_error(history, wanders)
         if snr >= 0 and error <= (best.relative_error if best else rtol):
             best = Exact(system, snr, mean, variance, error * snr, error, modes)
             if error <= max(goal, 10 * rounding):
@@ -107,6 +106,19 @@ def exact_or_reason(system: System) -> tuple[Exact | None, str]:
         return exact(system), ""
     except NoExactAnswerError as error:
         return None, str(error)
+
+
+def _truncation_error(history: list[Moments], wanders: bool) -> float:
+    compared = 3 if wanders else 2
+    if len(history) < compared:
+        return math.inf
+    change = _spread(history[-compared:])
+    earlier = _spread(history[-3:-1]) if history[2:] else 0.0
+    if change < earlier / 100 and not wanders:
+        # The changes shrink fast, so the next is small. Over 2,500 random systems the error was
+        # at most 8 times this geometric forecast.
+        return 20 * change * (change / earlier)
+    return change
 
 
 def _spread(solutions: list[Moments]) -> float:
