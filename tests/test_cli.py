@@ -88,6 +88,15 @@ def test_design_for_a_budget_a_target_and_a_system(run_json, ecoli):
     assert cs.analyze(cs.load("best.toml")).snr == close(allocated["snr"], 1e-5)
 
 
+def test_a_system_supplies_the_budgets_that_are_not_given(run, run_json, ecoli):
+    given = run_json("design", "ecoli", "--R_T", 1000)["given"]
+    assert (given["R_T"], given["X_T"], given["power"]) == (1000, ecoli.X_T, ecoli.power)
+    status, output, error = run("design", "yeast", "-o", "best.toml")
+    assert (status, "Diagnosis" in output, "fixed tau_r" in error) == (2, True, True)
+    assert run("design", "yeast", "--tau_r", "5s", "-o", "best.toml")[0] == 0
+    assert cs.load("best.toml").signal == cs.presets.yeast().signal
+
+
 def test_sweep_reports_failures_and_keeps_names_as_text(run, tmp_path):
     (tmp_path / "rows.csv").write_text("name,R_T\n[bold]good[/x],10\nbad\x1b[2J,-4\n")
     status, output, _ = run(
@@ -145,6 +154,11 @@ def test_plots_are_written(run, arguments):
         (("design", "--R_T", 5), "--cv and --tau_c"),
         (("design", "ecoli", "--snr", 1, "--X_T", 5), "--X_T does not go with a target"),
         (("design", "ecoli", "--snr", 500), "no finite resources"),
+        (("design", EXAMPLES / "biosensor.toml", "-o", EXAMPLES / "biosensor.toml"), "overwrite"),
+        (
+            ("sweep", EXAMPLES / "strains.csv", "-o", "o.nc", "--system", "ecoli", "--set", "cv=1"),
+            "--set cv would have no effect",
+        ),
         (("sweep", EXAMPLES / "strains.csv", "-o", EXAMPLES / "strains.csv"), "overwrite an input"),
     ],
 )

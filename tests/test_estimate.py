@@ -76,3 +76,13 @@ RAMP = np.arange(20.0)
 def test_bad_data(L, x, message):
     with pytest.raises(ValueError, match=message):
         cs.estimate(L, x)
+
+
+def test_data_that_are_paired_or_laid_out_wrongly_are_noticed(ecoli):
+    run = cs.simulate(ecoli, duration=20, interval=0.05, replicas=8, method="tau_leap", seed=1)
+    with pytest.warns(cs.PrecisionWarning, match=r"shape \(401, 8\) \(time, replica\)"):
+        cs.estimate(run.L.values.T, run.x_active.values.T)
+    with pytest.raises(ValueError, match="different replica labels"):
+        cs.estimate(run.L, run.x_active[::-1])
+    with pytest.raises(ValueError, match="L and x_active have different pandas indexes"):
+        cs.estimate(run.L[0].to_series(), run.x_active[0].to_series()[::-1])

@@ -94,3 +94,10 @@ def test_the_output_holds_the_trace_on_its_own_clock(ecoli):
 def test_bad_traces(ecoli, ligand, message):
     with pytest.raises(ValueError, match=message):
         cs.simulate(ecoli, duration=2, interval=1, ligand=ligand)
+
+
+def test_a_trace_in_another_unit_is_noticed():
+    with pytest.warns(cs.CellsenseWarning, match="mean of 5e-09; are both in the same unit"):
+        cs.simulate(
+            cs.presets.yeast(), interval=1, ligand=([0, 1], [0, 5]), method="tau_leap", step=1
+        )

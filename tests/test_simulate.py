@@ -107,7 +107,7 @@ def test_fast_binding_does_not_shorten_the_leap(ecoli):
 @each_method
 @pytest.mark.parametrize("step", [None, 1e3])
 @pytest.mark.parametrize("kind", ["gaussian", "gamma"])
-@pytest.mark.filterwarnings("ignore::cellsense.ClippedSignalWarning")
+@pytest.mark.filterwarnings("ignore::cellsense.ClippedSignalWarning", "ignore:steps of")
 def test_counts_stay_in_range(ecoli, method, step, kind):
     system = ecoli.replace(R_T=3, X_T=5, cv=1.5, kind=kind, dmu=3)
     interval = 0.05 if step is None else 5
@@ -202,3 +202,10 @@ def test_bad_arguments(ecoli, arguments, message):
 def test_gillespie_refuses_a_system_that_it_would_never_finish(ecoli):
     with pytest.raises(ValueError, match="use method 'tau_leap'"):
         cs.simulate(ecoli.replace(R_T=1e12), duration=1, interval=1)
+
+
+@pytest.mark.parametrize("interval", [0.1, 0.007, 1 / 3, 1e-5])
+def test_times_that_are_short_decimals_can_be_selected(ecoli, interval):
+    times = cs.simulate(ecoli, duration=30 * interval, interval=interval, seed=1).time.values
+    assert times == pytest.approx(interval * np.arange(31), rel=1e-15, abs=0)
+    assert interval == 1 / 3 or times.tolist() == [round(i * interval, 9) for i in range(31)]

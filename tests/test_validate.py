@@ -32,7 +32,8 @@ def test_the_default_leap_is_within_half_a_percent(name):
 
 
 def test_a_long_leap_is_seen_to_be_biased(ecoli):
-    result = cs.validate(ecoli, method="tau_leap", step=0.2, rtol=0.005, seed=2)
+    with pytest.warns(cs.PrecisionWarning, match="steps of 200 ms are 19.* times the default"):
+        result = cs.validate(ecoli, method="tau_leap", step=0.2, rtol=0.005, seed=2)
     assert result.step == 0.2
     assert abs(result.deviation) > 10
 

@@ -74,6 +74,7 @@ void bind_simulation(py::module_& module) {
         .def_readonly("seconds", &SimulationPlan::seconds);
     module.def("plan_simulation", plan_simulation);
     module.def("simulate", simulate_into);
+    module.def("signal_step", &signal_step);
     module.def("describe_seconds", describe_seconds);
     module.def("estimate", estimate_from);
 

@@ -25,6 +25,18 @@ def is_labelled(value: Any) -> bool:
     return isinstance(value, getattr(xarray, "DataArray", ()))
 
 
+def require_same_index(inputs: Mapping[str, Any]) -> None:
+    """pandas columns are paired by position, which must then be what pandas would do."""
+    series = getattr(sys.modules.get("pandas"), "Series", ())
+    indexes = [(name, value.index) for name, value in inputs.items() if isinstance(value, series)]
+    for name, index in indexes[1:]:
+        if not index.equals(indexes[0][1]):
+            raise ValueError(
+                f"{indexes[0][0]} and {name} have different pandas indexes; align them, or pass "
+                ".values to pair them by position"
+            )
+
+
 def apply(
     kernel: Kernel,
     inputs: Mapping[str, Any],
@@ -35,6 +47,7 @@ def apply(
 ) -> dict[str, Values]:
     """Evaluate `kernel`. `out` takes the result of one that has a single output."""
     thread_count = as_threads(threads)
+    require_same_index(inputs)
 
     def evaluate(*values: Any) -> Any:
         arrays = {name: as_floats(name, value) for name, value in zip(inputs, values, strict=True)}

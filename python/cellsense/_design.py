@@ -113,7 +113,10 @@ class Design(Summarised):
         if math.inf == self.R_T:
             return "the receptors are unlimited; give R_T"
         if self.tau_r == 0:
-            return "an instantaneous responder (tau_r = 0) needs infinite rates"
+            return (
+                "an instantaneous responder (tau_r = 0) needs infinite rates; optimise its R_T and "
+                "X_T at a short, fixed tau_r instead"
+            )
         if math.inf == self.X_T:
             return "it takes unlimited readout molecules; give X_T"
         for name in ("R_T", "X_T"):

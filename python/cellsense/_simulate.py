@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import math
+import os
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,10 +23,10 @@ from ._arguments import (
     require_memory,
     show,
 )
-from ._errors import CellsenseWarning, ClippedSignalWarning, warn
+from ._errors import ClippedSignalWarning, PrecisionWarning, warn
 from ._progress import progress_bar
 from ._provenance import stamp
-from ._summary import number, percent
+from ._summary import number, percent, seconds
 from ._system import Signal, System, require_system
 
 if TYPE_CHECKING:
@@ -34,7 +36,7 @@ METHODS = _core.Method.__members__
 
 # From about here on, clipping moves the SNR by as much as a simulation can see.
 _NOTABLE_CLIPPING = 1e-3
-_NOTABLE_SECONDS = 3600
+_NOTABLE_SECONDS = 300
 
 
 def simulate(
@@ -94,9 +96,15 @@ def simulate(
     require_memory("an output (replicas, duration / interval)", shape, 3 * 8 + 16 // replicas)
     if trace is None:
         warn_if_clipped(system)
-    if plan.seconds / thread_count > _NOTABLE_SECONDS:
-        forecast = _core.describe_seconds(plan.seconds / thread_count)
-        warn(f"this simulation will take about {forecast}", CellsenseWarning)
+    else:
+        _warn_if_other_unit(system, trace[1])
+    if step is not None:
+        warn_if_coarse(system, method, plan.step)
+    # Threads share out whole blocks of replicas.
+    forecast = plan.seconds / min(thread_count, math.ceil(replicas / 8))
+    if forecast > _NOTABLE_SECONDS:
+        advice = "; method 'tau_leap' may be much faster" if method == "gillespie" else ""
+        warn(f"this simulation will take at least {_core.describe_seconds(forecast)}{advice}")
 
     L, RL, x_active = np.empty(shape), np.empty(shape, np.int64), np.empty(shape, np.int64)
     with progress_bar("simulating", progress) as report:
@@ -112,8 +120,7 @@ def simulate(
         "instruction_set": _core.instruction_set(),
         "threads": thread_count,
     }
-    times = plan.start + interval * np.arange(plan.points)
-    return _label(L, RL, x_active, times, trace, attributes)
+    return _label(L, RL, x_active, _times(plan.start, interval, plan.points), trace, attributes)
 
 
 def clipping_note(signal: Signal) -> str:
@@ -132,7 +139,42 @@ def warn_if_clipped(system: System) -> None:
         warn(note, ClippedSignalWarning)
 
 
+def warn_if_coarse(system: System, method: str, step: float) -> None:
+    usual = _core.signal_step(system._native, METHODS[method], None)
+    if step > 2 * usual:
+        warn(
+            f"steps of {seconds(step)} are {number(step / usual)} times the default, so the result "
+            "may be biased by more than its error bar",
+            PrecisionWarning,
+        )
+
+
+def _warn_if_other_unit(system: System, values: Floats) -> None:
+    ratios = values[values > 0] / system.signal.mean
+    if ratios.size and (ratios.min() > 1e3 or ratios.max() < 1e-3):
+        warn(
+            f"the ligand trace ({number(values)}) is far from the system's mean of "
+            f"{number(system.signal.mean)}; are both in the same unit?"
+        )
+
+
+def _times(start: float, interval: float, points: int) -> Floats:
+    """Short decimals stay so, since .sel(time=0.3) would not find 3 * 0.1."""
+    times = start + interval * np.arange(points, dtype=np.float64)
+    digits = 5 - math.floor(math.log10(interval))
+    short = all(round(value, digits) == value for value in (start, interval))
+    if short and 0 < digits < 23 and np.abs(times).max() < 10.0 ** (14 - digits):
+        return times.round(digits)
+    return times
+
+
 def _as_trace(ligand: Any) -> tuple[Floats, Floats]:
+    if isinstance(ligand, str | os.PathLike):
+        raise ValueError(f"ligand cannot be a file's name; pass load_ligand({show(str(ligand))})")
+    if hasattr(ligand, "keys"):
+        raise ValueError(
+            "ligand must be a pair of columns and not a table, as in (table['time'], table['L'])"
+        )
     try:
         times, values = ligand
     except (TypeError, ValueError):

@@ -94,7 +94,7 @@ class System(Summarised):
     @classmethod
     def from_dict(cls, parameters: Mapping[str, Any]) -> System:
         """The system with these parameters of the signal and the network, as from `to_dict`."""
-        values = complete(_with_numeric_dmu(parameters), DEFAULTS)
+        values = complete(_with_numeric_dmu(dict(parameters)), DEFAULTS)
         signal = Signal(**{name: values.pop(name) for name in SIGNAL})
         return cls(signal, **values) if "k1" in values else cls.from_timescales(signal, **values)
 
@@ -106,8 +106,8 @@ class System(Summarised):
         """A copy with other parameters of the signal or the network, or a new `signal`.
 
         Changing a rate keeps the other rates, and changing a timescale (tau_c, tau_r, p, f, dmu1,
-        dmu2, or dmu for both) keeps the other timescales. Any other change keeps whichever the
-        system was built from.
+        dmu2, or dmu for both) keeps the other timescales. The copy is then built from that
+        description. Any other change keeps whichever the system was built from.
 
         >>> system = System.from_timescales(Signal(), R_T=100, X_T=100, tau_c=0.01, tau_r=0.1)
         >>> system.replace(R_T=1000, cv=0.01).tau_r
@@ -210,7 +210,8 @@ class System(Summarised):
             ("binding", self._rates_text(RATES[:2])),
             ("cycle", self._rates_text(RATES[2:])),
         ]
-        return Summary("System", rows)
+        source = "rates" if self._description == RATES else "timescales"
+        return Summary(f"System, from its {source}", rows)
 
     def _rates_text(self, names: tuple[str, ...]) -> str:
         return ", ".join(f"{name} = {getattr(self, name):.4g}" for name in names)

@@ -15,7 +15,7 @@ from ._errors import PrecisionWarning, warn
 from ._exact import exact_or_reason
 from ._progress import progress_bar
 from ._provenance import VERSION, describe_hardware
-from ._simulate import METHODS, warn_if_clipped
+from ._simulate import METHODS, warn_if_clipped, warn_if_coarse
 from ._summary import Summarised, Summary, number, percent, seconds, with_error
 from ._system import System, require_system
 
@@ -194,6 +194,8 @@ def validate(
     with progress_bar("validating", progress) as report:
         fields = protocol.measure(system, seed, thread_count, report, step)
     snr, stderr = fields["snr"], fields["stderr"]
+    if step is not None:
+        warn_if_coarse(system, fields["method"], step)
     if not fields["converged"]:
         warn(f"{protocol.shortfall(snr, stderr)}; raise budget or rtol", PrecisionWarning)
     solution, exact_note = exact_or_reason(system)

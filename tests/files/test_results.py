@@ -22,11 +22,14 @@ def results():
     ecoli = cs.presets.ecoli().replace(R_T=100)
     table = {"name": NAMES, "X_T": [-1, *range(1000, 1010)]}
     axes = {"kind": ["gaussian", "gamma"], "dmu": [4, np.inf], "X_T": [-1, 2000]}
-    grid = cs.sweep(ecoli, axes=axes, rtol=0.2, seed=1)
+    with pytest.warns(cs.CellsenseWarning, match="points failed"):
+        grid, rows = (
+            cs.sweep(ecoli, rtol=0.2, seed=1, **p) for p in ({"axes": axes}, {"table": table})
+        )
     return {
         "run": cs.simulate(ecoli, duration=1, interval=0.1, replicas=3, seed=2**62),
         "trace": cs.simulate(ecoli, interval=0.5, ligand=([0, 0.1, 1], [1, 2, 1 / 3]), seed=1),
-        "table": cs.sweep(ecoli, table=table, rtol=0.2, seed=1),
+        "table": rows,
         "grid": grid,
         "slice": grid.sel(kind="gamma"),
     }
@@ -117,7 +120,8 @@ def test_the_stored_sweep_opens(suffix):
 
 def test_the_stored_plan_resumes_from_the_stored_checkpoint(tmp_path):
     checkpoint = shutil.copy(STORED / "sweep.checkpoint", tmp_path)
-    result = cs.sweep(STORED / "plan.toml", checkpoint=checkpoint)
+    with pytest.warns(cs.CellsenseWarning, match="1 of 2 points failed"):
+        result = cs.sweep(STORED / "plan.toml", checkpoint=checkpoint)
     assert result.attrs["resumed_points"] == 1
     assert result.snr_simulated.equals(cs.load(STORED / "sweep.nc").snr_simulated)
 
@@ -160,3 +164,9 @@ def test_a_newer_format_is_refused(tmp_path, name):
         cs.save(cs.load(path).assign_attrs(format_version=2), path)
     with pytest.raises(ValueError, match=r"format version 2, which is newer .* upgrade cellsense"):
         open_stored(path)
+
+
+def test_a_masked_sweep_can_be_saved_as_csv(ecoli, tmp_path):
+    result = cs.sweep(ecoli, axes={"R_T": [10, 1e4]}, compute="theory")
+    cs.save(result.where(result.snr_theory > 1), tmp_path / "masked.csv")
+    assert cs.load(tmp_path / "masked.csv").status.values.tolist() == ["", "ok"]

@@ -52,6 +52,8 @@ VARIANTS = {
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
     "title": "Strains, 2 of them; cv from the lab book\n\n" + CLEAN,
     "comments": "# strains\n" + CLEAN + "# end\n",
+    "notes": CLEAN.replace("dmu", "dmu,Remarks").replace("inf", "inf,see 2.5 and 3"),
+    "title case": CLEAN.replace("tau_r", "Tau R \uff08Sec\uff09"),
     "exponents": CLEAN.replace("10000", "1E4").replace("2000", "2.000E+03"),
     "unit in header": CLEAN.replace("tau_c", "tau_c (ms)")
     .replace("0.01,", "10,")

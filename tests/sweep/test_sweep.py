@@ -74,7 +74,10 @@ def test_a_list_of_systems(ecoli):
 def test_points_that_fail_are_recorded_and_the_rest_go_on(ecoli):
     rows = [{}, {"p": 2}, {"R_T": 10.5}, {"kind": "cauchy"}, {"cv": 0}, {"cv": 0.5}, {"dmu": 1e-3}]
     base = {"R_T": 100, "p": 0.5, "kind": "gaussian", "cv": 0.1, "dmu": 20}
-    with pytest.warns(cs.ClippedSignalWarning):
+    failures = pytest.warns(
+        cs.CellsenseWarning, match="4 of 7 points failed; the first: p .* got 2"
+    )
+    with failures, pytest.warns(cs.ClippedSignalWarning):
         result = cs.sweep(ecoli, table=[{**base, **row} for row in rows], budget=0.1, **QUICK)
     assert result.status.values.tolist() == ["ok", *["failed"] * 4, "no_exact", "over_budget"]
     causes = ["", "got 2", "got 10.5", "got 'cauchy'", "cv = 0", "gamma", "budget of 0.1"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +10,7 @@ import typer
 
 import cellsense as cs
 
+from .._design import RESOURCES
 from .._files.paths import require_writable
 from . import options as opt
 from .output import report
@@ -77,7 +79,8 @@ def design(
 ) -> None:
     """Find the best design for a budget or a target, or diagnose a system.
 
-    SYSTEM alone is diagnosed. With a budget or a target, it supplies the signal and tau_c.
+    SYSTEM alone is diagnosed. Otherwise it supplies the signal, tau_c, and any budget that is not
+    given; a budget of inf is unlimited.
 
     \b
       cellsense design ecoli
@@ -98,6 +101,7 @@ def design(
     system = opt.read_system(name, changes) if name is not None else None
     if output:
         require_writable(output, (".toml",))
+        opt.refuse_overwriting(output, Path(name) if name else None)
 
     result: cs.Diagnosis | cs.Design
     if system and not allocate and set(values) <= set(_SIGNAL):
@@ -109,9 +113,10 @@ def design(
     data = result.to_dict()
     if best is result and data["system"]:
         summaries.append(best.system._summary())
+    # The answer is shown even if it has no rate constants to save.
+    report(as_json, data, *summaries)
     if output:
         cs.save(best.system, output)
-    report(as_json, data, *summaries)
 
 
 def _answer(system: cs.System | None, values: dict[str, Any], allocate: bool) -> cs.Design:
@@ -131,8 +136,9 @@ def _answer(system: cs.System | None, values: dict[str, Any], allocate: bool) ->
             raise ValueError(f"--{key} does not go with {question}")
     required = ("cv", "tau_c", "R_T") if allocate else ("cv", "tau_c")
     if system:
-        known = system._parameters()
-        values = {**{key: known[key] for key in ("tau_L", *required)}, **values}
+        known = {**system._parameters(), "power": system.power or math.inf}
+        supplied = (*_SIGNAL, *(key for key in RESOURCES if key in accepted))
+        values = {**{key: known[key] for key in supplied}, **values}
     if missing := [f"--{key}" for key in required if key not in values]:
         raise ValueError(f"design needs a SYSTEM, or else {' and '.join(missing)}")
     result: cs.Design = function(**values)

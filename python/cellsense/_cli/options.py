@@ -81,11 +81,14 @@ Encoding = Annotated[
 
 
 def read_system(name: str, changes: list[str] | None) -> System:
+    return find_system(name, Path()).replace(**parse_changes(changes))
+
+
+def parse_changes(changes: list[str] | None) -> dict[str, Any]:
     for change in changes or ():
         if "=" not in change:
             raise ValueError(f"--set takes NAME=VALUE, as in tau_r=50ms, got {change!r}")
-    pairs = (change.partition("=")[::2] for change in changes or ())
-    return find_system(name, Path()).replace(**parse_parameters(pairs))
+    return parse_parameters(change.partition("=")[::2] for change in changes or ())
 
 
 def time_value(name: str, text: str | None) -> float | None:

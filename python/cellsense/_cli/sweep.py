@@ -12,7 +12,7 @@ import typer
 import cellsense as cs
 
 from .._files.paths import require_writable
-from .._files.plans import input_files
+from .._files.plans import input_files, read_systems
 from .._files.results import SUFFIXES
 from .._sweep.report import summarise, sweep_report
 from . import options as opt
@@ -83,13 +83,7 @@ def sweep(
     if checkpoint is not None and checkpoint.resolve() == output.resolve():
         raise ValueError(f"the checkpoint and the output cannot both be {output}")
     opt.check_plot_file(plot)
-    if base is not None and file.suffix.lower() == ".toml":
-        raise ValueError("--system goes with a table; a TOML sweep file names its own system")
-    if changes and base is None:
-        raise ValueError("--set changes the system given by --system, but none was given")
-    points: dict[str, Any] = (
-        {"system": opt.read_system(base, changes), "table": file} if base else {"system": file}
-    )
+    points = _points(file, base, changes, encoding)
     own_checkpoint = output.with_name(output.name + ".checkpoint")
 
     with _connected(scheduler) as client:
@@ -120,6 +114,22 @@ def sweep(
     opt.write_plot(result, plot)
     if "failed" in gist["status"]:
         raise typer.Exit(POINTS_FAILED)
+
+
+def _points(
+    file: Path, base: str | None, changes: list[str] | None, encoding: str | None
+) -> dict[str, Any]:
+    if base is None and not changes:
+        return {"system": file}
+    if file.suffix.lower() == ".toml":
+        raise ValueError("--system and --set go with a table; a TOML sweep file has its own system")
+    if base is None:
+        raise ValueError("--set changes the system given by --system, but none was given")
+    table = read_systems(file, encoding)
+    for name in opt.parse_changes(changes):
+        if name in table:
+            raise ValueError(f"--set {name} would have no effect: {file} has a column {name}")
+    return {"system": opt.read_system(base, changes), "table": table}
 
 
 @contextmanager

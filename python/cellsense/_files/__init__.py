@@ -39,9 +39,8 @@ def save(item: System | xr.Dataset, path: str | Path) -> None:
     elif results.kind_of(item):
         results.write_result(item, as_path(path))
     else:
-        raise ValueError(
-            f"save takes a System or the result of simulate or sweep, got {show(item)}"
-        )
+        got = "a design; save its .system" if hasattr(type(item), "system") else show(item)
+        raise ValueError(f"save takes a System or the result of simulate or sweep, got {got}")
 
 
 def load_ligand(path: str | Path, *, encoding: str | None = None) -> tuple[Floats, Floats]:

@@ -61,10 +61,9 @@ def seconds_per(unit: str, name: str, is_time: bool) -> Decimal:
         return Decimal(1)
     if not is_time:
         raise ValueError(f"{name} takes no unit, got {unit!r}; only times do")
-    # A capital M is mega or molar, unless the whole unit is in capitals.
-    if (key := _clean(unit)).lower() not in _SECONDS or key == "Ms":
+    if (key := _clean(unit).lower()) not in _SECONDS:
         raise ValueError(f"{name} is a time, so its unit is ns, us, ms, s, min or h, got {unit!r}")
-    return _SECONDS[key.lower()]
+    return _SECONDS[key]
 
 
 def parse_quantity(

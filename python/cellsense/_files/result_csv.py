@@ -45,7 +45,9 @@ def write_csv(dataset: xr.Dataset, path: Path) -> None:
             "attrs": plain(data.attrs),
         }
         if set(data.dims) <= set(dims):
-            columns[name] = data.set_dims(sizes).values  # type: ignore[no-untyped-call]
+            # Masking a dataset leaves NaN among its text.
+            filled = data.fillna("") if data.dtype.kind == "O" else data
+            columns[name] = filled.set_dims(sizes).values  # type: ignore[no-untyped-call]
         else:
             layout[name]["values"] = data.values.tolist()
     provenance = {

@@ -75,7 +75,7 @@ def preset(name: Any) -> System:
 def find_system(name: str, folder: Path) -> System:
     """A preset, or a file that is looked for from `folder`."""
     path = folder / Path(name).expanduser()
-    if name.strip().lower() in presets.__all__ or not (path.suffix or path.exists()):
+    if name.strip().lower() in presets.__all__ or not (Path(name).suffix or path.is_file()):
         return preset(name)
     with reading(path):
         return read_system(path)

@@ -17,6 +17,8 @@ from .grids import HEAD_ROWS, Row, read_grid
 from .quantities import Notation, parse_quantity, seconds_per
 
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|/\s*(.+)|\s+in\s+(.+))", re.DOTALL)
+# Columns for people to read, which no parameter could be mistaken for.
+_NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _STARTS_AS_NUMBER = re.compile(r"[+\u2212-]?([.,]?\d|inf\b|nan\b)", re.IGNORECASE)
 
 
@@ -112,7 +114,7 @@ def _fold(label: str) -> str:
 
 
 def _split_unit(label: str) -> tuple[str, str]:
-    match = _WITH_UNIT.fullmatch(label.strip())
+    match = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", label).strip())
     if not match:
         return label.strip(), ""
     return match[1], next(unit for unit in match.groups()[1:] if unit is not None).strip()
@@ -157,14 +159,16 @@ def _without_comments(rows: list[Row], width: int) -> list[Row]:
 
 def _name_columns(header: Row, body: list[Row], schema: Schema) -> dict[int, tuple[str, str]]:
     line, labels = header
-    labelled = [position for position, label in enumerate(labels) if label]
+    labelled = [
+        position for position, label in enumerate(labels) if _fold(label) not in ("", *_NOTES)
+    ]
     try:
         positions = dict(zip(labelled, schema.columns([labels[i] for i in labelled]), strict=True))
     except ValueError as error:
         raise ValueError(f"line {line}: {error}") from None
     # pandas writes its row numbers under an empty header.
     numbered = not labels[0] and all(cells[0] == str(i) for i, (_, cells) in enumerate(body))
-    blank = [i for i in range(numbered, len(labels)) if i not in positions]
+    blank = [i for i in range(numbered, len(labels)) if not labels[i]]
     for number, cells in body:
         if len(cells) > len(labels):
             raise ValueError(

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def sweep(
-    system: Any,
+    system: Any = None,
     *,
     axes: Mapping[str, Any] | None = None,
     table: Any = None,

@@ -88,6 +88,7 @@ def run_sweep(
             task = Task("exact" in compute, protocol if "simulation" in compute else None, seed)
             _evaluate(task, results, workers, store, progress)
 
+    _warn_if_failed(results)
     provenance = {
         "seed": seed,
         "resumed_points": resumed,
@@ -146,7 +147,7 @@ class _Results:
 def _gather(source: Any, axes: Any, table: Any, encoding: str | None) -> Plan:
     if isinstance(table, str | os.PathLike):
         table = read_systems(as_path(table), encoding)
-    if isinstance(source, System):
+    if source is None or isinstance(source, System):
         return Plan(source, axes, table, {})
     if axes is not None or table is not None:
         raise ValueError(f"axes and table need a System as their base, got {show(source)}")
@@ -187,6 +188,12 @@ def _warn_if_clipped(results: _Results) -> None:
     gaussian = results.valid & (results.theory["kind"] == "gaussian")
     if note := clipping_note(Signal(results.theory["cv"][gaussian].max(initial=0))):
         warn(note, ClippedSignalWarning)
+
+
+def _warn_if_failed(results: _Results) -> None:
+    reasons = results.columns["reason"][results.columns["status"] == "failed"]
+    if reasons.size:
+        warn(f"{reasons.size:,} of {results.points.count:,} points failed; the first: {reasons[0]}")
 
 
 def _evaluate(
