@@ -46,8 +46,8 @@ def write_csv(dataset: xr.Dataset, path: Path) -> None:
         }
         if set(data.dims) <= set(dims):
             # Masking a dataset leaves NaN among its text.
-            filled = data.fillna("") if data.dtype.kind == "O" else data
-            columns[name] = filled.set_dims(sizes).values  # type: ignore[no-untyped-call]
+            filled = data.fillna("") if data.dtype.kind == "O" else data  # type: ignore[no-untyped-call]
+            columns[name] = filled.set_dims(sizes).values
         else:
             layout[name]["values"] = data.values.tolist()
     provenance = {
