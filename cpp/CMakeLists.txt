@@ -47,7 +47,7 @@ function(add_kernels isa)
   target_compile_definitions(kernels_${isa} PRIVATE CELLSENSE_ISA=${isa})
   target_compile_options(kernels_${isa} PRIVATE ${ARGN})
   if(NOT MSVC)
-    # Also in debug builds: the kernels rely on inlining.
+    # Also in debug builds, where unoptimised kernels would crawl.
     target_compile_options(kernels_${isa} PRIVATE $<IF:$<BOOL:${CELLSENSE_SANITIZE}>,-O1,-O3>)
   endif()
   target_sources(cellsense PRIVATE $<TARGET_OBJECTS:kernels_${isa}>)

@@ -14,6 +14,10 @@
 
 #if defined(__GNUC__) || defined(__clang__)
 #define CELLSENSE_VECTOR_TYPES
+#endif
+
+// With sanitizers, forced inlining would make the build take many minutes.
+#if defined(CELLSENSE_VECTOR_TYPES) && !defined(__SANITIZE_ADDRESS__)
 #define CELLSENSE_INLINE inline __attribute__((always_inline))
 #define CELLSENSE_FLATTEN __attribute__((flatten))
 #define CELLSENSE_NOINLINE __attribute__((noinline))
