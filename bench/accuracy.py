@@ -15,6 +15,9 @@ from model import LARGE, MEDIUM, SMALL
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "data" / "reference.json"
 MOST_BIAS = 0.005
+RTOL = 0.0012
+# Its SNR is so low that the same precision would take half an hour of a core.
+COARSER_RTOL = {"few_molecules": 0.0024}
 
 
 def cases() -> Iterator[tuple[str, cs.System, float]]:
@@ -41,7 +44,8 @@ def check_bias() -> bool:
     print("| system | step | bias of the SNR | |\n|---|---|---|---|")
     passed = True
     for name, system, truth in cases():
-        result = cs.validate(system, method="tau_leap", rtol=0.0012, budget=1e4, seed=1)
+        rtol = COARSER_RTOL.get(name, RTOL)
+        result = cs.validate(system, method="tau_leap", rtol=rtol, budget=1e4, seed=1)
         bias, error = result.snr / truth - 1, result.stderr / truth
         within = abs(bias) + 2 * error < MOST_BIAS
         print(

@@ -32,7 +32,7 @@ def test_the_value_is_that_of_the_sample_correlation():
     assert cs.estimate(1e6 + L, 1e9 - 1e3 * x).snr == close(rho**2 / (1 - rho**2), 1e-8)
 
 
-@pytest.mark.parametrize("shape", [(20_000,), (4, 5000), (100, 200), (5000, 1)])
+@pytest.mark.parametrize("shape", [(20_000,), (5000,), (4, 5000), (100, 200), (5000, 1)])
 def test_intervals_cover_the_truth(shape):
     results = [cs.estimate(*correlated_pair(seed, shape)) for seed in range(400)]
     assert 0.92 <= coverage(results, 2) <= 0.98

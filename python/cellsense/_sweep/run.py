@@ -204,9 +204,9 @@ def _evaluate(
     progress: bool | None,
 ) -> None:
     points, repeats = results.points, results.points.repeats()
-    todo = np.flatnonzero(results.pending)
-    queue = (Point(i, points.row(i), repeats.item(i)) for i in map(int, todo))
-    done = points.count - len(todo)
+    waiting = np.flatnonzero(results.pending)
+    queue = (Point(i, points.row(i), repeats.item(i)) for i in map(int, waiting))
+    done = points.count - len(waiting)
     with progress_bar(f"{points.count:,} points", progress) as report:
 
         def keep(records: list[tuple[int, dict[str, Any]]]) -> None:
@@ -217,4 +217,4 @@ def _evaluate(
             if report:
                 report(done / points.count)
 
-        run_points(task, queue, len(todo), workers, keep)
+        run_points(task, queue, len(waiting), workers, keep)
