@@ -115,8 +115,8 @@ def _truncation_error(history: list[Moments], wanders: bool) -> float:
     change = _spread(history[-compared:])
     earlier = _spread(history[-3:-1]) if history[2:] else 0.0
     if change < earlier / 100 and not wanders:
-        # The changes shrink fast, so the next is small. Over 2,500 random systems the error was
-        # at most 8 times this geometric forecast.
+        # The changes shrink fast, so the next is small. In some 400 random cases like this, the
+        # error was at most 8 times this geometric forecast.
         return 20 * change * (change / earlier)
     return change
 
