@@ -12,7 +12,7 @@ import pytest
 import cellsense as cs
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 MODULES = [module.name for module in pkgutil.walk_packages(cs.__path__, "cellsense.")]
 
 
@@ -45,8 +45,28 @@ def test_page(page, run, tmp_path):
             cs.sweep("block.toml", compute="theory") if "[axes]" in text else cs.load("block.toml")
         )
 
-    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target
+
+def anchors(page):
+    prose = re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.DOTALL | re.MULTILINE)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    text = page.read_text("utf-8")
+    for name, anchor in re.findall(r'(?:\]\(|src=")(?!http)([^)#"]*)#?([^)"]*)', text):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+    for name in re.findall(r"(?<![\w/])(?:bench|examples|tests)/[\w/]+\.\w+", text):
+        assert (ROOT / name).exists(), name
+
+
+def test_the_readme_lists_every_page():
+    readme, *others = PAGES
+    for page in others:
+        assert f"]({page.relative_to(ROOT).as_posix()}) |" in readme.read_text("utf-8")
 
 
 def test_docstrings():
