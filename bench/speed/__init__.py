@@ -1,0 +1,1 @@
+"""What compare.py times: the models, the peers, and the rows of its table."""
