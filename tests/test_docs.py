@@ -73,6 +73,11 @@ def test_docstrings():
     results = [
         doctest.testmod(importlib.import_module(name)) for name in MODULES if "__" not in name
     ]
+    # testmod passes over a class that names another module as its home.
+    public = {name: getattr(cs, name) for name in cs.__all__}
+    for name in filter(lambda name: isinstance(public[name], type), public):
+        found = doctest.DocTestFinder().find(public[name], module=False, globs=public)
+        results += [doctest.DocTestRunner().run(test) for test in found]
     assert sum(result.failed for result in results) == 0
     assert sum(result.attempted for result in results) > 20
 

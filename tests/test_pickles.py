@@ -1,5 +1,6 @@
 """Pickles made by 1.0.0 load, though the modules that they name have moved."""
 
+import io
 import pickle
 
 import pytest
@@ -50,3 +51,19 @@ def test_what_was_loaded_still_works():
 def test_they_load_before_the_package_is_imported():
     code = f"import pickle; print(pickle.load(open({str(FOLDER / 'exact.pickle')!r}, 'rb')).modes)"
     assert int(run_python(code)) == stored("exact").modes
+
+
+def test_a_new_pickle_names_no_module_that_could_move():
+    network = cs.load(DATA / "format_1" / "network.toml")
+    cascade = cs.motifs.cascade(1)
+    classes = [x for name in cs.__all__ if isinstance(x := getattr(cs, name), type)]
+    results = [cs.analyze(cascade), cs.diagnose(cascade), cs.diagnose(ECOLI)]
+    modules = set()
+
+    class Watcher(pickle.Unpickler):
+        def find_class(self, module, name):
+            modules.add(module)
+            return super().find_class(module, name)
+
+    assert Watcher(io.BytesIO(pickle.dumps([network, *classes, *results]))).load()[0] == network
+    assert {x for x in modules if "cellsense" in x} == {"cellsense", "cellsense._parts"}

@@ -10,10 +10,10 @@ from ._measured import (
     estimate_information as estimate_information,
 )
 from ._network.analysis import NetworkAnalysis as NetworkAnalysis
-from ._network.diagnosis import NetworkDiagnosis as NetworkDiagnosis
+from ._network.design.diagnosis import NetworkDiagnosis as NetworkDiagnosis
+from ._network.design.tuning import Tuning as Tuning
 from ._network.files import load_network as load_network
 from ._network.network import Network as Network
-from ._network.tuning import Tuning as Tuning
 from ._plot import plot as plot, plot_prediction as plot_prediction
 from ._push_pull.analysis import Analysis as Analysis
 from ._push_pull.design import (

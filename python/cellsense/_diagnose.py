@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, overload
 from ._models import model_of
 
 if TYPE_CHECKING:
-    from ._network.diagnosis import NetworkDiagnosis
+    from ._network.design.diagnosis import NetworkDiagnosis
     from ._network.network import Network
     from ._push_pull.diagnosis import Diagnosis
     from ._push_pull.system import System

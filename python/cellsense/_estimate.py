@@ -13,11 +13,13 @@ from ._support.arguments import Floats, as_floats, as_threads
 from ._support.bits import bits
 from ._support.broadcast import is_labelled, require_same_labels
 from ._support.errors import PrecisionWarning, warn
+from ._support.homes import public
 from ._support.summary import Summarised, Summary, number, with_error
 
 _TRUSTED_BATCHES = 20
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Estimate(Summarised):
     """The best linear decoder's SNR, with its standard error.

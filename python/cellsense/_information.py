@@ -16,6 +16,7 @@ from ._signal import warn_if_clipped
 from ._simulate import METHODS, warn_of_run
 from ._support.arguments import Floats, Seed, as_choice, as_number, as_seed, as_threads
 from ._support.errors import PrecisionWarning, warn
+from ._support.homes import public
 from ._support.progress import progress_bar
 from ._support.provenance import VERSION, describe_hardware
 from ._support.summary import Summarised, Summary, number, seconds, with_error
@@ -56,6 +57,7 @@ class InformationProtocol:
         return _core.InformationOptions(self.horizon, self.atol, method, seed, self.budget)
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class Information(Summarised):
     """What the readout now tells about L after `horizon`, with no Gaussian assumption.

@@ -14,6 +14,7 @@ from ._plots import draw
 from ._support.arguments import Floats, as_floats, as_measurements, as_threads, show
 from ._support.broadcast import is_labelled, label_of, require_same_labels
 from ._support.errors import PrecisionWarning, warn
+from ._support.homes import public
 from ._support.summary import Summarised, Summary, number, with_error
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ _MOST_BITS = 9
 _DRAWN_SAMPLES = 2000
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class MeasuredInformation(Summarised):
     """What a measured readout tells about the input of `lag` before.

@@ -11,6 +11,7 @@ from ._models import model_of, realised
 from ._signal import warn_if_clipped
 from ._support.arguments import Seed, as_choice, as_number, as_seed, as_threads
 from ._support.errors import PrecisionWarning, warn
+from ._support.homes import public
 from ._support.progress import progress_bar
 from ._support.provenance import VERSION
 from ._support.summary import Summarised, Summary, number, seconds, with_error
@@ -27,6 +28,7 @@ def linear_rates(model: Model) -> dict[str, float]:
     return {method: theory._rate(method) for method in _LINEAR}
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class InformationRate(Summarised):
     """How fast the mutual information of the input's and the readout's paths grows.

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from . import _core
 from ._support.arguments import as_choice, as_number, show
 from ._support.errors import ClippedSignalWarning, warn
+from ._support.homes import public
 from ._support.summary import number, percent
 
 KINDS = ("gaussian", "gamma")
@@ -22,6 +23,7 @@ NO_SMOOTH_SYSTEM = (
 _NOTABLE_CLIPPING = 1e-3
 
 
+@public
 @dataclass(frozen=True)
 class Signal:
     """A stationary ligand concentration with autocorrelation exp(-t / tau_L).
@@ -46,6 +48,7 @@ class Signal:
         return _core.Signal(self.cv, self.tau_L, self.mean, self.kind == "gamma", 0.0)
 
 
+@public
 @dataclass(frozen=True)
 class SmoothSignal:
     """A gaussian concentration that has a slope, which lasts for about `tau_v`. For networks only.

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from ._models import model_of
-from ._network import tuning
+from ._network.design import tuning
 from ._support.arguments import Seed, as_count, as_seed, as_threads
 from ._support.progress import progress_bar
 

@@ -16,6 +16,7 @@ from ._signal import warn_if_clipped
 from ._simulate import METHODS, warn_if_coarse, warn_of_run
 from ._support.arguments import Floats, Seed, as_choice, as_number, as_positive, as_seed, as_threads
 from ._support.errors import PrecisionWarning, warn
+from ._support.homes import public
 from ._support.progress import progress_bar
 from ._support.provenance import VERSION, describe_hardware
 from ._support.summary import Summarised, Summary, number, percent, seconds, with_error
@@ -75,6 +76,7 @@ class Protocol:
         return _core.ValidationOptions(self.rtol, METHODS.get(self.method), seed, self.budget, step)
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class Validation(Summarised):
     """A simulated SNR beside the theory's and the exact one.

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import cellsense as cs
-from cellsense._files import frames
+from cellsense._files.cells import frames
 
 NAN = np.nan
 LONG = """strain,field,track,Time (min),dose,GFP (a.u.)

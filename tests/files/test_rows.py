@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import cellsense as cs
-from cellsense._files.layout import read_layout
+from cellsense._files.reader.layout import read_layout
 from support import DATA
 
 INPUTS = DATA / "inputs"

@@ -244,7 +244,7 @@ def test_what_is_not_plain_is_refused(read, text, options, message):
 
 
 def test_the_limit_on_size_holds_after_unpacking(read, monkeypatch):
-    monkeypatch.setattr("cellsense._files.grids.MOST_BYTES", 1000)
+    monkeypatch.setattr("cellsense._files.reader.grids.MOST_BYTES", 1000)
     with pytest.raises(ValueError, match="unpacked, it is larger"):
         read(gzip.compress(b"0,1\n" * 300))
 

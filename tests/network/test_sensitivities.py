@@ -7,8 +7,8 @@ import pickle
 import pytest
 
 import cellsense as cs
+from cellsense._network.design.landscape import landscape_of
 from cellsense._network.formula import as_formula
-from cellsense._network.landscape import landscape_of
 from network.test_linear_noise import CASES, reference_network
 from support import close
 

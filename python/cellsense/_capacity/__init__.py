@@ -13,6 +13,7 @@ from .._plots import draw
 from .._support.arguments import Floats, Seed, as_measurements, as_seed, as_threads
 from .._support.broadcast import is_labelled, label_of, require_same_labels
 from .._support.errors import PrecisionWarning, warn
+from .._support.homes import public
 from .._support.summary import Summarised, Summary, percent, with_error
 from .decoding import FOLDS, held_out_likelihoods
 from .windows import common_window
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _ENOUGH_CELLS = 30
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class Capacity(Summarised):
     """The most that a response can tell about which of these doses a cell was given.

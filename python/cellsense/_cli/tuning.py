@@ -10,8 +10,8 @@ import cellsense as cs
 
 from .._files.quantities import parse_quantity
 from .._models import family_of, model_of
+from .._network.design.landscape import OBJECTIVES
 from .._network.files import SBML_SUFFIXES
-from .._network.landscape import OBJECTIVES
 from . import options as opt
 from .output import report
 

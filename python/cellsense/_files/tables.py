@@ -14,10 +14,10 @@ import numpy as np
 from .._support.arguments import show, unknown_name
 from .._support.errors import warn
 from .labels import fold, is_note, readings, split_unit
-from .layout import Layout, counts_rows, read_layout
 from .quantities import Notation, parse_quantity
-from .rows import is_spreadsheet_error, starts_as_number
-from .unit_rows import mentioned_unit
+from .reader.layout import Layout, counts_rows, read_layout
+from .reader.rows import is_spreadsheet_error, starts_as_number
+from .reader.unit_rows import mentioned_unit
 from .units import NUMBER, TIME, Dimension, Molar, dimension_of, size_of
 
 

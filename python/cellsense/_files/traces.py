@@ -13,8 +13,10 @@ import numpy as np
 from .. import _core
 from .._support.arguments import Floats, unknown_name
 from .._support.errors import warn
-from .clocks import is_clock, is_clock_format, is_date, read_clock
-from .headers import (
+from .labels import fold, is_note
+from .quantities import Notation, is_plain, parse_quantity, scaled, split_quantity
+from .reader.clocks import is_clock, is_clock_format, is_date, read_clock
+from .reader.headers import (
     TIMES,
     Column,
     column_of,
@@ -25,11 +27,9 @@ from .headers import (
     stated_unit,
     unit_of_time,
 )
-from .labels import fold, is_note
-from .layout import Layout, counts_rows, read_layout
-from .quantities import Notation, is_plain, parse_quantity, scaled, split_quantity
-from .rows import starts_as_number
-from .unit_rows import mentioned_unit
+from .reader.layout import Layout, counts_rows, read_layout
+from .reader.rows import starts_as_number
+from .reader.unit_rows import mentioned_unit
 from .units import CONCENTRATION, TIME, dimension_of, size_of
 
 _LIGANDS = (

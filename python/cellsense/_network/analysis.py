@@ -17,6 +17,7 @@ from .._support.arguments import as_floats, require_memory, show
 from .._support.bits import bits, prediction_bound
 from .._support.broadcast import Values, like
 from .._support.errors import warn
+from .._support.homes import public
 from .._support.summary import Summarised, Summary, number
 from . import findings, naming, report
 from .formula import Formula, as_formula
@@ -44,6 +45,7 @@ class Total(NamedTuple):
     total: float
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class NetworkAnalysis(Summarised):
     """What the linear-noise theory says about a network, at the steady state its start leads to.

@@ -10,6 +10,7 @@ from typing import Any
 
 from .. import _core
 from .._support.arguments import as_number, show, unknown_name
+from .._support.homes import part
 from . import trees
 from .mathml import libsbml, tree_of
 from .trees import ARITY, MOST_DEPTH, MOST_TERMS, TIME, Tree
@@ -26,6 +27,7 @@ _HINTS = {"=": "; compare with ==", "&": "; write &&", "|": "; write ||"}
 _PARSER = threading.Lock()
 
 
+@part
 class Formula(str):
     """A formula's text, which keeps its tree so that it is parsed only once."""
 

@@ -11,7 +11,7 @@ from .._model import Family, Labels, Model, Recording
 from .._support.errors import warn
 from . import naming
 from .analysis import NetworkAnalysis, analyze, warn_of_events
-from .diagnosis import NetworkDiagnosis, diagnose
+from .design.diagnosis import NetworkDiagnosis, diagnose
 from .family import Networks
 from .network import Network
 from .recording import recorded

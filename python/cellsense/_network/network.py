@@ -11,6 +11,7 @@ from .. import _core
 from .._signal import ANY_SIGNAL, AnySignal, Signal, require_any_signal, signal_from
 from .._support.arguments import show
 from .._support.errors import warn
+from .._support.homes import public
 from .._support.summary import Summarised, Summary
 from . import naming, parts
 from .checks import check_names
@@ -23,6 +24,7 @@ _SENSING = ("signal", "input", "readout")
 _TABLES = ("reactions", "values", "rules", "events", "boundary", "names", "units")
 
 
+@public
 @dataclasses.dataclass(frozen=True, repr=False, init=False)
 class Network(Summarised):
     """Reactions with their laws, which are propensities in events per second.
@@ -111,7 +113,9 @@ class Network(Summarised):
         tables["values"] = Frozen({**self.values, **values})
         if fields:
             return Network(**{**tables, **fields}, **sensing)
-        copy = _restored(tables)
+        # Its parts are parsed and checked already.
+        copy = object.__new__(Network)
+        vars(copy).update(tables)
         numeric = all(isinstance(x[name], float) for name in values for x in (values, self.values))
         if numeric:
             vars(copy).update(species=self.species, _users=self._users)
@@ -299,18 +303,11 @@ class Network(Summarised):
             raise naming.unknown(self, "parameter", name, [*self.values, *others])
         return own
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, ({name: getattr(self, name) for name in (*_TABLES, *_SENSING)},)
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in (*_TABLES, *_SENSING)}
 
     def _summary(self) -> Summary:
         return summary(self)
-
-
-def _restored(fields: Mapping[str, Any]) -> Network:
-    """From parts that are parsed and checked already."""
-    network = object.__new__(Network)
-    vars(network).update(fields)
-    return network
 
 
 def _core_network(network: Network, scale: float, extra: Mapping[str, Formula]) -> _core.Network:

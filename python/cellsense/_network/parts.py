@@ -13,6 +13,7 @@ from .._files.units import TIME, Dimension
 from .._signal import ANY_SIGNAL, AnySignal, signal_from
 from .._support.arguments import as_number, show, unknown_name
 from .._support.errors import warn
+from .._support.homes import part
 from .formula import NAME, NUMBER, Formula, as_formula
 from .net_laws import split
 
@@ -27,6 +28,7 @@ _PARTICIPANT = re.compile(rf"(?:(?P<count>[0-9][0-9.]{{0,20}}) ?\*? ?)?(?P<name>
 Item = TypeVar("Item")
 
 
+@part
 class Frozen(Mapping[str, Item]):
     """A dictionary that cannot be changed."""
 
@@ -52,6 +54,7 @@ class Frozen(Mapping[str, Item]):
         return repr(self._items)
 
 
+@part
 class Reaction(NamedTuple):
     """Laws are propensities, in events per second. `backward` is None for a one-way reaction."""
 
@@ -73,6 +76,7 @@ class Reaction(NamedTuple):
         return (self.forward,) if self.backward is None else (self.forward, self.backward)
 
 
+@part
 class Event(NamedTuple):
     """Assignments that are made at the moment `when` turns true. The flags are SBML's."""
 
@@ -84,6 +88,7 @@ class Event(NamedTuple):
     use_values_from_trigger_time: bool = True
 
 
+@part
 class Unit(NamedTuple):
     """The unit in which a species is given, such as nM, and the molecules in one of it."""
 
@@ -91,22 +96,22 @@ class Unit(NamedTuple):
     molecules: float | Formula
 
 
-def plain(part: Any) -> Any:
+def plain(piece: Any) -> Any:
     """As people write it, in text, numbers, lists and dictionaries."""
-    if isinstance(part, Reaction):
-        return [part.equation, *map(str, part.laws)]
-    if isinstance(part, Event):
+    if isinstance(piece, Reaction):
+        return [piece.equation, *map(str, piece.laws)]
+    if isinstance(piece, Event):
         given = {
-            key: x for key, x in part._asdict().items() if x is not Event._field_defaults.get(key)
+            key: x for key, x in piece._asdict().items() if x is not Event._field_defaults.get(key)
         }
         return plain(given)
-    if dataclasses.is_dataclass(part):
-        return dict(vars(part))
-    if isinstance(part, Mapping):
-        return {name: plain(item) for name, item in part.items()}
-    if isinstance(part, tuple):
-        return [plain(item) for item in part]
-    return str(part) if isinstance(part, Formula) else part
+    if dataclasses.is_dataclass(piece):
+        return dict(vars(piece))
+    if isinstance(piece, Mapping):
+        return {name: plain(item) for name, item in piece.items()}
+    if isinstance(piece, tuple):
+        return [plain(item) for item in piece]
+    return str(piece) if isinstance(piece, Formula) else piece
 
 
 def as_table(

@@ -14,6 +14,7 @@ from .._plots import draw
 from .._support.arguments import Floats, as_floats, require_memory
 from .._support.bits import bits, prediction_bound
 from .._support.broadcast import Values, apply_one, like
+from .._support.homes import public
 from .._support.summary import Summarised, Summary, number, percent, seconds, share
 from .extremes import extreme_causes
 from .system import System
@@ -31,6 +32,7 @@ _REMEDIES = {
 }
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class Analysis(Summarised):
     """What the linear-noise theory says about a system.

@@ -16,6 +16,7 @@ from .._signal import Signal
 from .._support.arguments import as_floats
 from .._support.bits import bits as bits_from_snr
 from .._support.broadcast import Kernel, Values, apply, apply_one, is_labelled, like
+from .._support.homes import public
 from .._support.summary import Summarised, Summary, number, plain, seconds
 from .extremes import extreme_occupancy
 from .system import System
@@ -28,6 +29,7 @@ _OUTPUTS = ("snr", "p", "tau_r", "dmu", *RESOURCES)
 _UNIT_SIGNAL = Signal()
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class Design(Summarised):
     """A design, or an array of designs, with f = 1/2 and the drive split evenly.
@@ -172,6 +174,7 @@ class Design(Summarised):
         )
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class Optimum(Design):
     """The best design under budgets. It may use fewer readouts or less power than it was given."""
@@ -231,6 +234,7 @@ class Optimum(Design):
         return rows
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class PricedDesign(Design):
     """A design on the front of precision against `cost` = R_T + c_X X_T + c_power power."""

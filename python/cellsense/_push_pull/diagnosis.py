@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from .._model import EXCESS
+from .._support.homes import public
 from .._support.summary import Summarised, Summary, number, percent, seconds
 from .analysis import analyze
 from .design import RESOURCES, Optimum, optimize
@@ -13,6 +14,7 @@ from .extremes import extreme_causes
 from .system import System
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class Diagnosis(Summarised):
     """A system against the best design with the same receptors, readouts and power.

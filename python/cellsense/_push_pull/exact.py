@@ -13,11 +13,13 @@ from .. import _core
 from .._model import ExactSnr
 from .._support.arguments import as_positive
 from .._support.errors import NoExactAnswerError, PrecisionWarning, warn
+from .._support.homes import public
 from .._support.summary import Summarised, Summary
 from .parameters import COUNTS, RATES, TIMESCALES
 from .system import System, require_system
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Exact(Summarised):
     """The solution of the master equation.

@@ -11,6 +11,7 @@ from .. import _core
 from .._files.units import Molar
 from .._signal import SIGNAL, Signal, require_signal
 from .._support.arguments import as_count, as_number, as_positive, show
+from .._support.homes import public
 from .._support.summary import Summarised, Summary, number, seconds
 from .parameters import ALIASES, COUNTS, DEFAULTS, RATES, TIMESCALES, complete, kept_concentrations
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from .. import Network
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class System(Summarised):
     """R_T receptors that drive a push-pull network of X_T readout molecules.

@@ -4,23 +4,30 @@ import sys
 import warnings
 from pathlib import Path
 
+from .homes import public
 
+
+@public
 class CellsenseWarning(UserWarning):
     """The base of every warning from this package."""
 
 
+@public
 class ClippedSignalWarning(CellsenseWarning):
     """A gaussian signal is negative often enough to change the result."""
 
 
+@public
 class PrecisionWarning(CellsenseWarning):
     """A result is less precise than was asked for, or than its error bar suggests."""
 
 
+@public
 class NoExactAnswerError(ValueError):
     """The solution of this system's master equation does not converge, or loses its digits."""
 
 
+@public
 class NoSteadyStateError(ValueError):
     """A network's start leads to no stable steady state, so it has no linear-noise theory.
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,5 +15,9 @@ def point_seed(
     seed: int, parameters: Mapping[str, Any], repeat: int, limit: int = SEED_LIMIT
 ) -> int:
     """The seed of one point of a sweep, after `repeat` others with the same parameters."""
+    # Here, since every function imports this module and few need these.
+    import hashlib
+    import json
+
     text = json.dumps([seed, parameters, repeat], sort_keys=True)
     return int.from_bytes(hashlib.sha256(text.encode()).digest()) % limit

@@ -10,11 +10,11 @@ import pandas as pd
 import xarray as xr
 
 from ..._support.arguments import show
-from ..frames import Frame, frame_of, read_frame
-from ..headers import Column, column_of, named_column
 from ..paths import as_path, reading
 from ..quantities import parse_quantity
+from ..reader.headers import Column, column_of, named_column
 from .arrays import to_dataset
+from .frames import Frame, frame_of, read_frame
 from .roles import Request as Request, assign_roles
 
 

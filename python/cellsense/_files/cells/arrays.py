@@ -13,13 +13,13 @@ import xarray as xr
 
 from ..._support.arguments import Floats, require_memory
 from ..._support.errors import warn
-from ..asides import is_summary
-from ..clocks import is_clock, read_clock
-from ..frames import Frame, Indices, Texts
-from ..headers import Column, listed, stated_unit, unit_of_time
 from ..labels import split_unit
 from ..quantities import parse_quantity
+from ..reader.asides import is_summary
+from ..reader.clocks import is_clock, read_clock
+from ..reader.headers import Column, listed, stated_unit, unit_of_time
 from ..units import TIME, size_of
+from .frames import Frame, Indices, Texts
 from .roles import FIELDS, FRAMES, Roles, time_in_header
 
 _OWN_NAMES = ("cell", "time", "input", "readout")

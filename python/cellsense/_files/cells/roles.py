@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._support.arguments import as_choice, show
-from ..asides import is_summary
-from ..frames import Frame
-from ..headers import TIMES, Column, column_of, first_group, listed, named_column
 from ..labels import fold, is_note
 from ..quantities import parse_quantity
-from ..rows import starts_as_number
-from ..unit_rows import known_units
+from ..reader.asides import is_summary
+from ..reader.headers import TIMES, Column, column_of, first_group, listed, named_column
+from ..reader.rows import starts_as_number
+from ..reader.unit_rows import known_units
 from ..units import TIME, dimension_of, size_of
+from .frames import Frame
 
 LAYOUTS = ("long", "rows", "columns", "snapshots")
 

@@ -13,8 +13,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from .._support.errors import warn
-from .._support.seeds import LONG_SEED_LIMIT, point_seed
+from ..._support.errors import warn
+from ..._support.seeds import LONG_SEED_LIMIT, point_seed
 
 Columns = Mapping[str, Sequence[str]]
 

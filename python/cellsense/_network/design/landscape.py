@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from .. import _core
-from .formula import Formula
+from ... import _core
+from ..formula import Formula
 
 if TYPE_CHECKING:
-    from .analysis import NetworkAnalysis, Total
-    from .network import Network
+    from ..analysis import NetworkAnalysis, Total
+    from ..network import Network
 
 
 class Objective(NamedTuple):

@@ -10,15 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._support.arguments import as_choice, as_number, as_positive, show
-from .._support.summary import Summarised, Summary, number, seconds
-from . import naming, report
-from .analysis import NetworkAnalysis, analyze, warn_of_events
-from .formula import Formula, as_formula
+from ... import _core
+from ..._support.arguments import as_choice, as_number, as_positive, show
+from ..._support.homes import public
+from ..._support.summary import Summarised, Summary, number, seconds
+from .. import naming, report
+from ..analysis import NetworkAnalysis, analyze, warn_of_events
+from ..formula import Formula, as_formula
+from ..network import Network
+from ..parts import Frozen, as_table, plain
 from .landscape import OBJECTIVES, all_molecules, landscape_of
-from .network import Network
-from .parts import Frozen, as_table, plain
 from .search import Box, Climb, Point, Problem, search
 
 # Starts agree within the first of these, and within the second the earlier one is preferred.
@@ -31,6 +32,7 @@ _LARGEST = 1e30
 Bounds = Mapping[str, tuple[float, float]]
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class Tuning(Summarised):
     """The best design that `tune` found.

@@ -11,9 +11,9 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..text import MOST_BYTES, decode, read_bytes
+from ..units import dimension_of
 from .rows import HEAD_ROWS, MOST_ROWS, Grid, Merit, Row, trim
-from .text import MOST_BYTES, decode, read_bytes
-from .units import dimension_of
 from .workbooks import read_workbook
 
 _DELIMITERS = (";", "\t", ",", "|", " ")

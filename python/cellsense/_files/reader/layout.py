@@ -1,4 +1,4 @@
-"""The one reader of users' tables: finds the header, the units and the rows that hold data."""
+"""Finds a table's header, its units and the rows that hold data."""
 
 from __future__ import annotations
 
@@ -9,14 +9,14 @@ from itertools import chain, takewhile
 from pathlib import Path
 from typing import Any
 
-from .._support.errors import warn
+from ..._support.errors import warn
+from ..labels import readings
+from ..quantities import Notation
+from ..units import dimension_of
 from .asides import is_comment, uncommented, without_comments, without_totals
 from .grids import parse_grid, read_unpacked
-from .labels import readings
-from .quantities import Notation
 from .rows import HEAD_ROWS, Grid, Row, column_letter, is_spreadsheet_error, starts_as_number
 from .unit_rows import known_units, take_units
-from .units import dimension_of
 
 # How much a row looks like the header: 1 or more if it has known names, a fraction if it could be
 # the first row of a table that has no header, and otherwise 0.

@@ -6,10 +6,10 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from .._support.errors import warn
+from ..._support.errors import warn
+from ..units import TIME, dimension_of, size_of
 from .asides import is_comment, uncommented
 from .rows import Row, starts_as_number
-from .units import TIME, dimension_of, size_of
 
 _DASH = re.compile(r"[-\u2013\u2014]+")
 _NO_UNIT = re.compile(rf"{_DASH.pattern}||none|n/?a|units?:?", re.IGNORECASE)

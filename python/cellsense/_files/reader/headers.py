@@ -6,10 +6,10 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from .._support.arguments import show
-from .labels import fold, readings, split_unit
+from ..._support.arguments import show
+from ..labels import fold, readings, split_unit
+from ..units import CONCENTRATION, TIME, dimension_of, size_of
 from .layout import Layout
-from .units import CONCENTRATION, TIME, dimension_of, size_of
 
 # A name of an earlier group is taken before one of a later group.
 TIMES = (

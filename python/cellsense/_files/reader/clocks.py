@@ -10,9 +10,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from .._support.errors import warn
+from ..._support.errors import warn
+from ..units import TIME, dimension_of, size_of
 from .layout import Layout
-from .units import TIME, dimension_of, size_of
 
 _DAY = 86400
 _DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d\d?,? \d{4}"

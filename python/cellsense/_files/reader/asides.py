@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import NamedTuple
 
-from .._support.errors import warn
+from ..._support.errors import warn
 from .rows import Row, is_spreadsheet_error, starts_as_number
 
 _NUMBERED = re.compile(r"#\d\S*")

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _core
-from .._support.arguments import Floats
+from ... import _core
+from ..._support.arguments import Floats
 
 # A cost this close to its limit is at it, but for rounding.
 _ROUNDING = 1e-12

@@ -13,14 +13,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._support.arguments import Floats
-from .._support.errors import warn
-from .asides import is_summary
-from .grids import read_unpacked
-from .layout import Layout, Score, read_layout
-from .quantities import Notation, split_quantity
-from .rows import HEAD_ROWS, Grid, starts_as_number
-from .unit_rows import known_units
+from ..._support.arguments import Floats
+from ..._support.errors import warn
+from ..quantities import Notation, split_quantity
+from ..reader.asides import is_summary
+from ..reader.grids import read_unpacked
+from ..reader.layout import Layout, Score, read_layout
+from ..reader.rows import HEAD_ROWS, Grid, starts_as_number
+from ..reader.unit_rows import known_units
 
 Indices: TypeAlias = NDArray[np.intp]
 

@@ -17,11 +17,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._support.provenance import check_format_version
-from .._support.summary import plain
-from .quantities import Notation, split_quantity
+from ..._support.provenance import check_format_version
+from ..._support.summary import plain
+from ..quantities import Notation, split_quantity
+from ..text import decode
 from .saved_seeds import whole_seeds
-from .text import decode
 
 if TYPE_CHECKING:
     import xarray as xr

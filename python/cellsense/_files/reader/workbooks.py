@@ -12,9 +12,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._support.arguments import unknown_name
+from ..._support.arguments import unknown_name
+from ..text import MOST_BYTES
 from .rows import HEAD_ROWS, MOST_ROWS, Grid, Merit, Row, column_letter, trim
-from .text import MOST_BYTES
 
 _MOST_UNPACKED = 5 * MOST_BYTES
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](1|true)""")

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._support.provenance import check_format_version
-from .paths import replacing, require_writable
+from ..._support.provenance import check_format_version
+from ..paths import replacing, require_writable
 from .result_csv import read_csv, write_csv
 
 if TYPE_CHECKING:

@@ -7,14 +7,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from .._model import EXCESS
-from .._plots import draw
-from .._support.summary import Summarised, Summary, number
-from . import naming, report
-from .analysis import NetworkAnalysis
+from ..._model import EXCESS
+from ..._plots import draw
+from ..._support.homes import public
+from ..._support.summary import Summarised, Summary, number
+from .. import naming, report
+from ..analysis import NetworkAnalysis
+from ..network import Network
+from ..parts import Frozen, plain
 from .landscape import constants_of, held_molecules, is_molecule, landscape_of
-from .network import Network
-from .parts import Frozen, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,6 +26,7 @@ _SLACK = -math.log2(EXCESS)
 _MOST_SHOWN, _LEAST_SHOWN = 16, 5e-4
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class NetworkDiagnosis(Summarised):
     """How a network's SNR depends on each of its parameters and molecules.
@@ -63,7 +65,7 @@ class NetworkDiagnosis(Summarised):
         return "no conserved molecule, but the rates"
 
     def _draw(self, ax: Axes) -> None:
-        from .._plots import theory
+        from ..._plots import theory
 
         largest = self._largest()
         labels = {name: naming.labelled(self.network, name) for name in largest}

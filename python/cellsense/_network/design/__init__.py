@@ -1,0 +1,1 @@
+"""Which values of a network matter, and what they should be."""
