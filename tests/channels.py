@@ -1,4 +1,4 @@
-"""Data whose information is known, for the tests and for bench/measured.py."""
+"""Data whose information is known, for the tests and for bench/checks/measured.py."""
 
 import numpy as np
 from scipy.signal import lfilter

@@ -53,7 +53,7 @@ _CYCLE = {"make": ("Y => X", "10 * B * Y"), "lose": ("X => Y", "6 * X")}
 _RECEPTOR = {"bind": ("R => B", "(0.5 + 8 * S) * R"), "unbind": ("B => R", "4 * B")}
 _COUNTS = {"O": 2, "S": 0, "R": 2, "B": 0, "Y": 2, "X": 0}
 
-# Reactions, counts, and what bench/exact_filter.py gives for them.
+# Reactions, counts, and what bench/checks/exact_filter.py gives for them.
 SMALL = {
     "hidden receptor": (_SWITCH | _RECEPTOR | _CYCLE, _COUNTS, (0.5603, 0.0030)),
     "feedback on the input": (
@@ -82,5 +82,5 @@ def reporter(signal, made):
     return network(reactions, {"X": 0}, input="L", signal=signal)
 
 
-# What bench/exact_filter.py gives for a reporter made at 30, by the signal's kind and cv.
+# What bench/checks/exact_filter.py gives for a reporter made at 30, by the signal's kind and cv.
 STRONG = {("gamma", 1.0): (3.1517, 0.0038), ("gaussian", 0.3): (0.8073, 0.0020)}

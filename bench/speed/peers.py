@@ -4,6 +4,7 @@ A factory does all set-up and compilation, which is not timed. What it returns m
 replicas and a seed to the observed counts over (species, replica, time).
 """
 
+import itertools
 import os
 import shutil
 import sys
@@ -43,18 +44,18 @@ def cellsense(model: Model, method: str = "gillespie", threads: int = 1) -> Simu
     return run
 
 
-def _one_by_one(replica: Callable[[int], Any]) -> Simulator:
+def one_by_one(replica: Callable[[int], Any]) -> Simulator:
     return lambda replicas, seed: np.stack(
         [replica(1000 * seed + i) for i in range(replicas)], axis=1
     )
 
 
-def rebop(model: Model, sparse: bool, as_text: bool = False) -> Simulator:
+def rebop(model: Model, sparse: bool) -> Simulator:
     import rebop
 
     solver, counts = rebop.Gillespie(), model.counts
     for each in model.reactions:
-        rate = each.law if as_text or each.K_M else each.rate
+        rate = each.law if each.K_M else each.rate
         solver.add_reaction(rate, each.reactants, each.products)
 
     def replica(seed: int) -> Any:
@@ -62,7 +63,7 @@ def rebop(model: Model, sparse: bool, as_text: bool = False) -> Simulator:
         result = solver.run(counts, model.duration, model.steps, **options)
         return [result[name].values for name in model.observed]
 
-    return _one_by_one(replica)
+    return one_by_one(replica)
 
 
 def gillespy2(model: Model) -> Simulator:
@@ -166,7 +167,48 @@ def copasi(model: Model, method: str, **settings: float) -> Simulator:
         steps = range(series.getRecordedSteps())
         return [[series.getData(i, columns[name]) for i in steps] for name in model.observed]
 
-    return _one_by_one(replica)
+    return one_by_one(replica)
+
+
+def copasi_tau_leap(model: Model) -> Simulator:
+    """Ten times its default tolerance, and about 40 times as fast."""
+    return copasi(model, "Stochastic (τ-Leap)", Epsilon=0.01)
+
+
+def copasi_variances(path: Path, vary: str, observed: str, onward: bool) -> Callable[[Any], Any]:
+    """A linear-noise variance for each starting count of `vary`.
+
+    With `onward`, each point's search for the steady state starts from that of the last.
+    """
+    import basico
+    import COPASI
+
+    document = basico.load_model(str(path))
+    model, task = document.getModel(), document.getTask(basico.T.LNA)
+    assert model.convert2NonReversible()
+    model.compileIfNecessary()
+    species = {each.getSBMLId(): each for each in model.getMetabolites()}
+    start = {name: each.getInitialValue() for name, each in species.items()}
+
+    def point(last: float, count: float) -> float:
+        free = species[vary].getInitialValue() + count - last if onward else count
+        species[vary].setInitialValue(free)
+        model.updateInitialValues(species[vary].getInitialValueReference())
+        assert task.processRaw(True), task.getProcessError()
+        task.restore(True)
+        if onward:
+            model.stateToIntialState()
+        matrix = task.getMethod().getCovarianceMatrixAnn()
+        i = list(matrix.getAnnotationsString(0)).index(species[observed].getObjectDisplayName())
+        return matrix.getArray().get(i, i)
+
+    def run(counts: Any) -> Any:
+        for name, each in species.items():
+            each.setInitialValue(start[name])
+        assert task.initializeRaw(COPASI.CCopasiTask.NO_OUTPUT), task.getProcessError()
+        return [point(*pair) for pair in itertools.pairwise([start[vary], *counts.tolist()])]
+
+    return run
 
 
 def roadrunner(model: Model) -> Simulator:
@@ -186,4 +228,4 @@ def roadrunner(model: Model) -> Simulator:
         runner.integrator.seed = seed
         return np.array(runner.simulate(0, model.duration, model.steps + 1, list(model.observed))).T
 
-    return _one_by_one(replica)
+    return one_by_one(replica)

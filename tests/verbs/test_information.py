@@ -55,7 +55,7 @@ def test_strong_signals(system, bits, snr, linear_snr):
     assert abs(result.linear_snr - linear_snr) < 4 * result.linear_snr_stderr
 
 
-# From the master equation in bench/information.py.
+# From the master equation in bench/checks/information.py.
 @pytest.mark.parametrize(("copies", "bits"), [(1, 0.05049), (3, 0.12930)])
 def test_single_molecules(copies, bits):
     system = ECOLI.replace(R_T=copies, X_T=copies, cv=1, kind="gamma")

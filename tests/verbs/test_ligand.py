@@ -69,7 +69,7 @@ def test_a_coarse_step_under_a_trace_is_noticed(sensitive):
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_leap_follows_the_ode_of_random_systems(shape):
-    """The quick version of bench/accuracy.py."""
+    """The quick version of bench/checks/push_pull.py."""
     for case in itertools.islice(random_cases(shape), 6):
         assert leap_error(*case) < 0.003
 

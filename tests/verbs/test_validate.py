@@ -25,7 +25,7 @@ def test_both_simulators_match_the_exact_moments(method, name):
 
 @pytest.mark.parametrize("name", ["ecoli", "yeast", "gamma_reversible"])
 def test_the_default_leap_is_within_half_a_percent(name):
-    """The quick version of bench/accuracy.py."""
+    """The quick version of bench/checks/push_pull.py."""
     result = cs.validate(reference_system(name), method="tau_leap", rtol=0.002, seed=2)
     truth = SYSTEMS[name]["exact"]["snr"]
     assert abs(result.snr - truth) < 0.005 * truth

@@ -1,19 +1,17 @@
 """Time and peak memory at scale. Each case runs in a process of its own."""
 
 import argparse
-import multiprocessing
-import resource
-import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import cellsense as cs
+
+from ..common import in_new_process, peak_megabytes, print_header, print_row
 
 ECOLI = cs.presets.ecoli()
 QUICK = {"method": "tau_leap", "seed": 1, "progress": False}
@@ -30,6 +28,13 @@ def calls(count: int) -> None:
         cs.validate(brief, rtol=0.9, seed=1, progress=False)
         cs.simulate(ECOLI, duration=0.1, interval=0.05, **QUICK)
         cs.optimize(0.1, tau_c=0.01, R_T=[1e3, 1e4])
+
+
+def solutions(R_T: float) -> str:
+    system = ECOLI.replace(R_T=R_T)
+    for _ in range(1000):
+        snr = cs.exact(system).snr
+    return f"SNR {snr:.4f}"
 
 
 def thousand_systems() -> str:
@@ -65,6 +70,8 @@ CASES: dict[str, Callable[[], str | None]] = {
     "validate, ten times as long": partial(validation, 0.003 / 10**0.5),
     "calls, 100 of each kind": partial(calls, 100),
     "calls, 10,000 of each kind": partial(calls, 10_000),
+    "exact, 1,000 calls at R_T = 1e4": partial(solutions, 1e4),
+    "exact, 1,000 calls at R_T = 1e9": partial(solutions, 1e9),
     "sweep, 1,000 systems at 2%": thousand_systems,
     "sweep, theory at 1e6 points": partial(grid, 10**6, "theory"),
     "sweep, exact at 1e4 points": partial(grid, 10**4, "exact"),
@@ -72,24 +79,20 @@ CASES: dict[str, Callable[[], str | None]] = {
 }
 
 
-def measure(name: str) -> str:
+def measure(name: str) -> tuple[str, ...]:
     cs.sweep(ECOLI, axes={"R_T": [10]}, rtol=0.5, **QUICK)  # imports all that is needed
     times = []
     while sum(times) < 1:
         start = time.perf_counter()
         note = CASES[name]()
         times.append(time.perf_counter() - start)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
-    return f"| {name} | {np.median(times):.3g} s | {peak / 1e6:.0f} MB | {note or ''} |"
+    return f"{np.median(times):.3g} s", f"{peak_megabytes():.0f} MB", note or ""
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("prefix", nargs="?", default="", help="run the cases that start so")
     prefix = parser.parse_args().prefix
-    print("| case | time | peak memory | |\n|---|---|---|---|")
+    print_header("case", "time", "peak memory", "")
     for case in (name for name in CASES if name.startswith(prefix)):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            print(pool.submit(measure, case).result(), flush=True)
+        print_row(case, *in_new_process(measure, case))

@@ -1,15 +1,11 @@
-"""Holds the SBML reader and writer against libRoadRunner and COPASI, on any folders of files.
+"""The column that holds the SBML reader and writer against libRoadRunner and COPASI.
 
-Columns, each the largest relative difference from libRoadRunner's run of the original file:
-the rates of the loaded network along that run, and the time course of its export in each peer.
+It gives the largest relative differences from libRoadRunner's run of the original file: of the
+loaded network's rates along that run, and of its export's time course in each peer.
 """
 
-import argparse
 import re
-import sys
 import tempfile
-import warnings
-from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -21,10 +17,13 @@ import roadrunner
 
 import cellsense as cs
 
+from .outcome import Outcome
+
 AVOGADRO = 6.02214076e23
 # The rates differ by rounding, and the time courses by the integrators' errors.
 MOST = {"rates": 1e-9, "libRoadRunner": 1e-4, "COPASI": 1e-4}
-STEPS = 20
+# In the file's unit of time.
+END, STEPS = 49.0, 20
 
 
 def in_si(model: Any, name: str) -> float:
@@ -109,32 +108,10 @@ def compare(net: cs.Network, path: Path, export: Path, end: float) -> dict[str, 
     return errors
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path)
-    parser.add_argument("--end", type=float, default=49.0, help="in each file's unit of time")
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore", cs.CellsenseWarning)
-    tally = Counter[str]()
-    print(f"| file | reactions | split | {' | '.join(MOST)} | |\n{'|---' * 7}|")
-    for path in sorted(path for folder in arguments.folders for path in folder.rglob("*.xml")):
-        try:
-            net = cs.load_network(path)
-        except ValueError as error:
-            tally["refused"] += 1
-            print(f"| {path.stem} | | | | | | {str(error).removeprefix(f'{path}: ')} |")
-            continue
-        with tempfile.TemporaryDirectory() as folder:
-            cs.save(net, export := Path(folder) / "export.xml")
-            errors = compare(net, path, export, arguments.end)
-        verdict = "agree" if all(errors[name] <= MOST[name] for name in MOST) else "DIFFER"
-        tally[verdict] += 1
-        split = sum(len(each.laws) - 1 for each in net.reactions.values())
-        cells = " | ".join(f"{error:.0e}" for error in errors.values())
-        print(f"| {path.stem} | {len(net.reactions)} | {split} | {cells} | {verdict} |", flush=True)
-    print(", ".join(f"{count} {verdict}" for verdict, count in tally.items()))
-    sys.exit(bool(tally["DIFFER"]) or not tally)
-
-
-if __name__ == "__main__":
-    main()
+def exchange(path: Path) -> Outcome:
+    net = cs.load_network(path)
+    with tempfile.TemporaryDirectory() as folder:
+        cs.save(net, export := Path(folder) / "export.xml")
+        errors = compare(net, path, export, END)
+    kind = "agree" if all(errors[name] <= MOST[name] for name in MOST) else "DIFFER"
+    return Outcome(kind, ", ".join(f"{name} {error:.0e}" for name, error in errors.items()))

@@ -1,11 +1,7 @@
 """The estimators for measured cells: their intervals, and their error and time beside peers'."""
 
 import argparse
-import resource
-import subprocess
-import sys
 import tempfile
-import time
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -16,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 import cellsense as cs
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from channels import AT_EQUAL_WEIGHTS, CAPACITY, gaussian_pair, six_doses, slow
+
+from ..common import cpu_seconds, in_new_process, peak_megabytes
 
 Draw = Callable[[np.random.Generator], Any]
 BITS = (0, 0.1, 0.5, 1, 2, 3, 4)
@@ -136,12 +132,6 @@ def errors(seeds: int) -> None:
             compare(f"5000 at {interval:g}, {bits} bits", draw, bits)
 
 
-def cpu_seconds(work: Callable[..., Any], *arguments: Any) -> float:
-    start = time.process_time()
-    work(*arguments)
-    return time.process_time() - start
-
-
 def speed(_: int) -> None:
     rng = np.random.default_rng(1)
     for estimator in (ours, scikit_learn, ennemi):
@@ -149,10 +139,15 @@ def speed(_: int) -> None:
     for samples in (10**5, 10**6, 10**7):
         for interval in (1e-4, np.inf):
             pair = gaussian_pair(rng, samples, 1, interval)
-            own = cpu_seconds(ours, *pair)
+            own, _ = cpu_seconds(ours, *pair)
             print(f"{samples:.0e} samples at {interval:g}: {own:.3f} s", flush=True)
         for peer in (scikit_learn, ennemi) if samples == 10**6 else ():
-            print(f"  {peer.__name__} takes {cpu_seconds(peer, *pair) / own:.0f} times as long")
+            print(f"  {peer.__name__} takes {cpu_seconds(peer, *pair)[0] / own:.0f} times as long")
+
+
+def peak_of(work: Callable[[], Any]) -> float:
+    work()
+    return peak_megabytes()
 
 
 def loading(_: int) -> None:
@@ -165,11 +160,9 @@ def loading(_: int) -> None:
         pd.DataFrame(table).to_csv(path, index=False)
         load = partial(cs.load_traces, path, cell=["field", "track"])
         own, peer = (
-            min(cpu_seconds(x) for _ in range(2)) for x in (load, partial(pd.read_csv, path))
+            min(cpu_seconds(x)[0] for _ in range(2)) for x in (load, partial(pd.read_csv, path))
         )
-        alone = f"import cellsense; cellsense.load_traces({str(path)!r}, cell=['field', 'track'])"
-        subprocess.run([sys.executable, "-c", alone], check=True)
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3
+        peak = in_new_process(peak_of, load)
     print(f"2,000,000 rows: {own:.2f} s, {own / peer:.1f} times pandas, at most {peak:.0f} MB")
 
 

@@ -1,8 +1,8 @@
-"""The benchmark model, and the form in which other simulators can take it."""
-
-from typing import NamedTuple
+"""The paper's system in the sizes that are timed, and the form in which peers can take it."""
 
 import cellsense as cs
+
+from .networks import Model, Reaction
 
 INTERVAL = 0.05
 # Peers take no Ornstein-Uhlenbeck input. A birth-death ligand with this mean has cv = 0.1.
@@ -14,14 +14,8 @@ LARGE = MEDIUM.replace(R_T=1e5, X_T=1e6)
 SKEWED = MEDIUM.replace(p=0.05, f=0.02, dmu1=2, dmu2=2)
 
 
-class Reaction(NamedTuple):
-    rate: float
-    reactants: list[str]
-    products: list[str]
-
-
-def reactions(s: cs.System) -> list[Reaction]:
-    network = [
+def for_peers(s: cs.System, duration: float) -> Model:
+    reactions = [
         Reaction(LIGAND_COPIES / s.signal.tau_L, [], ["L"]),
         Reaction(1 / s.signal.tau_L, ["L"], []),
         Reaction(s.k1 * s.signal.mean / LIGAND_COPIES, ["L", "R"], ["L", "RL"]),
@@ -31,20 +25,12 @@ def reactions(s: cs.System) -> list[Reaction]:
         Reaction(s.kr, ["xa"], ["x"]),
         Reaction(s.kr_rev, ["x"], ["xa"]),
     ]
-    return [reaction for reaction in network if reaction.rate > 0]
+    RL, xa = round(s.p * s.R_T), round(s.f * s.X_T)
+    start = {"L": LIGAND_COPIES, "R": int(s.R_T) - RL, "RL": RL, "x": int(s.X_T) - xa, "xa": xa}
+    running = [reaction for reaction in reactions if reaction.rate > 0]
+    return Model("the paper's system", running, start, ("L", "xa"), duration, INTERVAL)
 
 
-def initial_counts(s: cs.System) -> dict[str, int]:
-    RL, active = round(s.p * s.R_T), round(s.f * s.X_T)
-    return {
-        "L": LIGAND_COPIES,
-        "R": int(s.R_T) - RL,
-        "RL": RL,
-        "x": int(s.X_T) - active,
-        "xa": active,
-    }
-
-
-def reactions_per_second(s: cs.System) -> float:
-    """Real reactions of the receptor and the readout, in the mean-field steady state."""
+def events_per_second(s: cs.System) -> float:
+    """Of the receptor and the readout, in the mean-field steady state."""
     return 2 * (s.p * (1 - s.p) * s.R_T / s.tau_c + s.f * (1 - s.f) * s.X_T / s.tau_r)

@@ -1,22 +1,21 @@
-"""Slow checks of the simulators: the tau-leap's bias and response, and agreement with rebop."""
+"""Simulators of the paper's system: the leap's bias and response, and agreement with rebop."""
 
-import argparse
 import itertools
 import json
 import math
-import sys
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
 import cellsense as cs
-import simulators
-from model import LARGE, MEDIUM, SMALL
+from stimuli import SHAPES, leap_error, random_cases
 
-TESTS = Path(__file__).parents[1] / "tests"
-REFERENCE = TESTS / "data" / "reference.json"
+from ..common import ROOT, print_header, print_row, run_check, verdict
+from ..speed import peers
+from ..speed.systems import LARGE, MEDIUM, SMALL, for_peers
+
+REFERENCE = ROOT / "tests" / "data" / "reference.json"
 MOST_BIAS = 0.005
 MOST_RESPONSE_ERROR = 0.003
 CASES_PER_SHAPE = 100
@@ -46,73 +45,55 @@ def cases() -> Iterator[tuple[str, cs.System, float]]:
         yield name, system, cs.exact(system).snr
 
 
-def check_bias() -> bool:
+def bias() -> bool:
     """Passes if each bias is under 0.5% by two standard errors."""
-    print("| system | step | bias of the SNR | |\n|---|---|---|---|")
+    print_header("system", "step", "bias of the SNR", "")
     passed = True
     for name, system, truth in cases():
         rtol = COARSER_RTOL.get(name, RTOL)
         result = cs.validate(system, method="tau_leap", rtol=rtol, budget=1e4, seed=1)
-        bias, error = result.snr / truth - 1, result.stderr / truth
-        within = abs(bias) + 2 * error < MOST_BIAS
-        print(
-            f"| {name} | {result.step:.2g} s | {bias:+.2%} ± {error:.2%} | "
-            f"{'ok' if within else 'FAILED'} |",
-            flush=True,
-        )
+        off, error = result.snr / truth - 1, result.stderr / truth
+        within = abs(off) + 2 * error < MOST_BIAS
+        print_row(name, f"{result.step:.2g} s", f"{off:+.2%} ± {error:.2%}", verdict(within))
         passed &= within
     return passed
 
 
-def check_stimuli() -> bool:
+def stimuli() -> bool:
     """Passes if no response is further from an ODE solver's than 0.3% of its range."""
-    sys.path.append(str(TESTS))
-    from stimuli import SHAPES, leap_error, random_cases
-
     # Some stimuli are so far from the system's mean that their unit is questioned.
     warnings.filterwarnings("ignore", ".*in the same unit", cs.CellsenseWarning)
-    print("| stimulus | median error | worst error | |\n|---|---|---|---|")
+    print_header("stimulus", "median error", "worst error", "")
     passed = True
     for shape in SHAPES:
         sample = itertools.islice(random_cases(shape), CASES_PER_SHAPE)
         errors = [leap_error(*case) for case in sample]
         within = np.max(errors) < MOST_RESPONSE_ERROR
-        print(
-            f"| {shape} | {np.median(errors):.3%} | {np.max(errors):.3%} | "
-            f"{'ok' if within else 'FAILED'} |",
-            flush=True,
-        )
+        print_row(shape, f"{np.median(errors):.3%}", f"{np.max(errors):.3%}", verdict(within))
         passed &= bool(within)
     return passed
 
 
-def check_rebop() -> bool:
+def rebop() -> bool:
     """A birth-death ligand is half as skewed as a gamma one, so its SNR lies midway between those
     of our two kinds. For these systems the exact values bear that out to 0.03%."""
-    print("| size | rebop | cellsense | standard errors apart |\n|---|---|---|---|")
+    print_header("size", "rebop", "cellsense", "standard errors apart")
     passed = True
     for size, (system, duration) in REBOP_RUNS.items():
-        run = simulators.rebop(system)
         # rebop starts at the means, so its first 5 s are dropped.
-        L, x = np.stack([run(duration + 5, seed) for seed in range(64)], axis=1)[..., 100:]
-        theirs = cs.estimate(L, x)
+        run = peers.rebop(for_peers(system, duration + 5), sparse=True)
+        theirs = cs.estimate(*run(64, 0)[..., 100:])
         gaussian, gamma = (
             cs.validate(system.replace(kind=kind), method="gillespie", rtol=0.01, seed=1)
             for kind in ("gaussian", "gamma")
         )
         snr, stderr = (gaussian.snr + gamma.snr) / 2, math.hypot(gaussian.stderr, gamma.stderr) / 2
         apart = (theirs.snr - snr) / math.hypot(theirs.stderr, stderr)
-        print(
-            f"| {size} | {theirs.snr:.3f} ± {theirs.stderr:.3f} | {snr:.3f} ± {stderr:.3f} | "
-            f"{apart:+.1f} |",
-            flush=True,
-        )
+        cells = f"{theirs.snr:.3f} ± {theirs.stderr:.3f}", f"{snr:.3f} ± {stderr:.3f}"
+        print_row(size, *cells, f"{apart:+.1f}")
         passed &= abs(apart) < 4
     return passed
 
 
 if __name__ == "__main__":
-    checks = {"bias": check_bias, "stimuli": check_stimuli, "rebop": check_rebop}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("check", choices=checks)
-    sys.exit(0 if checks[parser.parse_args().check]() else 1)
+    run_check(__doc__, bias, stimuli, rebop)

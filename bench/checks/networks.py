@@ -1,17 +1,18 @@
-"""Slow checks of the simulators of networks, against exact values and each other."""
+"""The simulators of networks, against exact values and each other."""
 
 import argparse
 import json
 import math
 import sys
 import warnings
-from pathlib import Path
 
 import numpy as np
 
 import cellsense as cs
 
-REFERENCE = Path(__file__).parents[1] / "tests" / "data" / "networks.json"
+from ..common import ROOT, print_header, print_row
+
+REFERENCE = ROOT / "tests" / "data" / "networks.json"
 MOST_BIAS = 0.01
 ECOLI = cs.presets.ecoli()
 # Each with the precision that Gillespie's method reaches in about a minute.
@@ -30,7 +31,7 @@ def measure(network: cs.Network, method: str, rtol: float) -> cs.Validation:
 
 def check_exact() -> bool:
     """Passes if both simulators are within 4 standard errors of the master equation."""
-    print("| system | Gillespie | tau-leap |\n|---|---|---|")
+    print_header("system", "Gillespie", "tau-leap")
     passed = True
     for name, (system, rtol) in SYSTEMS.items():
         truth, cells = cs.exact(system).snr, []
@@ -38,7 +39,7 @@ def check_exact() -> bool:
             result = measure(system.to_network(), method, precision)
             cells.append(f"{result.snr / truth - 1:+.2%} ± {result.stderr / truth:.2%}")
             passed &= abs(result.snr - truth) < 4 * result.stderr
-        print(f"| {name} |", " | ".join(cells), "|", flush=True)
+        print_row(name, *cells)
     return passed
 
 
@@ -119,7 +120,7 @@ def reference(name: str, network: cs.Network, rtol: float) -> tuple[str, float, 
 
 def check_bias(names: list[str], rtol: float) -> bool:
     """Passes if each bias is under 1%."""
-    print("| network | against | bias of the SNR |\n|---|---|---|")
+    print_header("network", "against", "bias of the SNR")
     passed = True
     for name, case in json.loads(REFERENCE.read_text()).items():
         if names and name not in names:
@@ -134,10 +135,7 @@ def check_bias(names: list[str], rtol: float) -> bool:
             network, "tau_leap", {"adapting": 0.01, "three_layers": 0.004}.get(name, 0.002)
         )
         bias = leap.snr / truth - 1
-        print(
-            f"| {name} | {source} | {bias:+.2%} ± {math.hypot(error, leap.stderr) / truth:.2%} |",
-            flush=True,
-        )
+        print_row(name, source, f"{bias:+.2%} ± {math.hypot(error, leap.stderr) / truth:.2%}")
         passed &= abs(bias) < MOST_BIAS
     return passed
 

@@ -1,21 +1,19 @@
-"""`tune` against SciPy's differential evolution, and `diagnose` against `analyze`, in CPU time.
-
-The targets: ten values of a three-layer cascade in under a second, and 20 times the peer's speed.
-"""
+"""`tune` against SciPy's differential evolution, and `diagnose` against `analyze`, in CPU time."""
 
 import argparse
 import functools
 import math
 import statistics
 import time
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy.optimize import NonlinearConstraint, differential_evolution
 
 import cellsense as cs
-from large_networks import genes
+
+from ..common import cpu_seconds
+from .analysis import genes
 
 CASCADE = cs.motifs.cascade(3, dmu=10)
 VARY = {"k1": (1, 1e3)} | {
@@ -26,12 +24,6 @@ VARY = {"k1": (1, 1e3)} | {
 LIMITS = {"power": 1e6, "molecules": 2e4}
 # The peer is stopped this far short of tune's value.
 SHORTFALL = 1e-3
-
-
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    start = time.process_time()
-    result = work()
-    return time.process_time() - start, result
 
 
 def evolve(target: float, seed: int, seconds: float) -> tuple[float, int]:
@@ -64,9 +56,9 @@ def evolve(target: float, seed: int, seconds: float) -> tuple[float, int]:
 
 
 def contest(seed: int, patience: float) -> float:
-    ours, best = timed(lambda: cs.tune(CASCADE, vary=VARY, limits=LIMITS, seed=seed, threads=1))
+    ours, best = cpu_seconds(cs.tune, CASCADE, vary=VARY, limits=LIMITS, seed=seed, threads=1)
     target = (1 - SHORTFALL) * best.value
-    theirs, (value, analyses) = timed(lambda: evolve(target, seed, patience * ours))
+    theirs, (value, analyses) = cpu_seconds(evolve, target, seed, patience * ours)
     print(
         f"seed {seed}: tune {best.value:.5f} in {ours:.2f} s ({best.evaluations:,} designs); "
         f"evolution {value:.5f} in {theirs:.1f} s ({analyses:,}): {theirs / ours:.0f} times"
@@ -77,7 +69,7 @@ def contest(seed: int, patience: float) -> float:
 
 def sensitivities(label: str, network: cs.Network, repeats: int) -> None:
     analysis, diagnosis = (
-        min(timed(functools.partial(verb, network))[0] for _ in range(repeats))
+        min(cpu_seconds(verb, network)[0] for _ in range(repeats))
         for verb in (cs.analyze, cs.diagnose)
     )
     count = len(cs.diagnose(network).sensitivities)

@@ -1,6 +1,6 @@
 """Tunes every motif at equal resources, for docs/motifs.md: its figure and its tables.
 
-    python bench/motifs.py [FOLDER]      # build/bench by default; a few minutes
+    python -m bench.studies.motifs [FOLDER]      # build/bench by default; a few minutes
 
 The designs are kept in the folder, so a second run only draws and validates.
 """

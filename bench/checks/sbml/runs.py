@@ -1,4 +1,4 @@
-"""The columns of sbml_folder.py that simulate a file."""
+"""The columns that simulate a file."""
 
 import warnings
 from pathlib import Path
@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import roadrunner
 from numpy.typing import NDArray
 
 import cellsense as cs
-from sbml_outcome import NOT_RUN, Outcome
+
+from .exchange import scales
+from .outcome import NOT_RUN, Outcome
 
 REPLICAS = 10_000
 # Of a species' range, beyond what its noise explains.
@@ -47,8 +50,6 @@ def time_course(path: Path) -> Outcome:
     """The leap's mean in a very large cell, against libRoadRunner's rate equations."""
     if list(path.parent.glob("*-results.csv")):
         return NOT_RUN
-    import roadrunner
-
     runner = roadrunner.RoadRunner(str(path))
     runner.integrator.relative_tolerance = 1e-9
     unit = cs.load_network(path, molecules_per_unit=1)
@@ -61,7 +62,7 @@ def time_course(path: Path) -> Outcome:
     try:
         run = cs.simulate(
             cs.load_network(path, molecules_per_unit=per_unit),
-            times=np.linspace(0, duration, 101) * _seconds_in_unit(path),
+            times=np.linspace(0, duration, 101) * scales(path)[0],
             replicas=4,
             method="tau_leap",
             seed=1,
@@ -81,9 +82,7 @@ def as_published(path: Path) -> Outcome:
     """Whether it runs with its units taken literally, for as long as its time course above."""
     if list(path.parent.glob("*-results.csv")):
         return NOT_RUN
-    import roadrunner
-
-    duration = _lively_duration(roadrunner.RoadRunner(str(path))) * _seconds_in_unit(path)
+    duration = _lively_duration(roadrunner.RoadRunner(str(path))) * scales(path)[0]
     with warnings.catch_warnings():
         warnings.filterwarnings("error", "this simulation will take")
         try:
@@ -113,13 +112,3 @@ def _lively_duration(runner: Any) -> float:
             break
         chosen = duration
     return chosen
-
-
-def _seconds_in_unit(path: Path) -> float:
-    import libsbml
-
-    document = libsbml.readSBMLFromFile(str(path))
-    model = document.getModel()
-    definition = model.getUnitDefinition(model.getTimeUnits() or "time")
-    units = definition.getListOfUnits() if definition else []
-    return float(np.prod([unit.getMultiplier() * 10.0 ** unit.getScale() for unit in units]))

@@ -1,20 +1,17 @@
 """Time and peak memory of `analyze` on large networks, on one core, each in a process of its own.
 
-The target is 5 s and 500 MB at 500 species. The time covers the summary and the covariance too.
+The second time covers the summary and the covariance too.
 """
 
 import argparse
-import multiprocessing
-import resource
-import sys
-import time
-from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
 import pandas  # noqa: F401 (imported before the clock starts)
 
 import cellsense as cs
+
+from ..common import cpu_seconds, in_new_process, peak_megabytes, print_header, print_row
 
 Parts = tuple[dict[str, Any], dict[str, float], str]
 
@@ -67,28 +64,21 @@ def genes(species: int) -> Parts:
 SHAPES = {shape.__name__: shape for shape in (cascade, loop, binding, genes)}
 
 
-def measure(shape: str, species: int) -> str:
+def measure(shape: str, species: int) -> tuple[object, ...]:
     reactions, values, readout = SHAPES[shape](species)
     network = cs.Network(
         reactions, values=values, signal=cs.Signal(tau_L=100), input="L", readout=readout
     )
-    started = time.process_time()
-    result = cs.analyze(network)
-    analysed = time.process_time() - started
-    repr(result), result.covariance
-    whole = time.process_time() - started
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / 1e6 if sys.platform == "darwin" else peak / 1e3
+    analysing, result = cpu_seconds(cs.analyze, network)
+    summarising, _ = cpu_seconds(lambda: (repr(result), result.covariance))
     # The parts come from the adjoint equation, and the variance from the forward one.
     explained = result.gain**2 * (result.input_variance or 0)
     mismatch = abs(
         explained * (1 + sum(result.noise.values())) / (result.readout_variance or 0) - 1
     )
-    size = f"{len(network.species)} | {len(network.reactions)}"
-    return (
-        f"| {shape} | {size} | {analysed:.2f} s | {whole:.2f} s | {megabytes:.0f} MB "
-        f"| {mismatch:.0e} |"
-    )
+    times = f"{analysing:.2f} s", f"{analysing + summarising:.2f} s"
+    sizes = len(network.species), len(network.reactions)
+    return *sizes, *times, f"{peak_megabytes():.0f} MB", f"{mismatch:.0e}"
 
 
 def main() -> None:
@@ -96,11 +86,11 @@ def main() -> None:
     parser.add_argument("--species", type=int, default=500)
     parser.add_argument("--shapes", nargs="+", choices=SHAPES, default=list(SHAPES))
     options = parser.parse_args()
-    print("| network | species | reactions | analyze | with summary | peak memory | mismatch |")
-    print("|---|---|---|---|---|---|---|")
+    print_header(
+        "network", "species", "reactions", "analyze", "with summary", "peak memory", "mismatch"
+    )
     for shape in options.shapes:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            print(pool.submit(measure, shape, options.species).result(), flush=True)
+        print_row(shape, *in_new_process(measure, shape, options.species))
 
 
 if __name__ == "__main__":

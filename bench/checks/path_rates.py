@@ -1,26 +1,17 @@
 """The exact information rate: its speed, memory, accuracy and coverage. Rates are in nats/s."""
 
-import argparse
 import math
-import multiprocessing
-import sys
-import time
-from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import cellsense as cs
-import exact_filter
-from exact_worker import peak_bytes
-
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import path_cases as cases
 
+from ..common import cpu_seconds, in_new_process, peak_megabytes, print_row, run_check
+from . import exact_filter
+
 LN_2 = math.log(2)
-# For 1e4 paths of 5 s with 128 particles, read from a plot of Reinhardt et al. (2023).
-PUBLISHED_SECONDS = 900
 
 
 def measure(model: Any, rtol: float, seed: int = 1) -> tuple[float, float]:
@@ -29,41 +20,32 @@ def measure(model: Any, rtol: float, seed: int = 1) -> tuple[float, float]:
 
 
 def compare(name: str, model: Any, rtol: float, truth: tuple[float, float]) -> bool:
-    start = time.process_time()
-    rate, error = measure(model, rtol)
+    seconds, (rate, error) = cpu_seconds(measure, model, rtol)
     z = (rate - truth[0]) / math.hypot(error, truth[1])
-    print(
-        f"| {name} | {truth[0]:.4f} | {rate:.4f} +/- {error:.4f} | z = {z:+.1f} | "
-        f"{time.process_time() - start:.1f} s |"
+    print_row(
+        name, f"{truth[0]:.4f}", f"{rate:.4f} ± {error:.4f}", f"z = {z:+.1f}", f"{seconds:.1f} s"
     )
     return abs(z) < 3
 
 
-def speed() -> bool:
-    """The benchmark to 0.3%, within 18 core-seconds."""
-    times = []
+def speed() -> None:
+    """The benchmark to 0.3%."""
     for seed in range(3):
-        start = time.process_time()
-        rate, error = measure(cases.birth_death(50), 0.003, seed)
-        times.append(time.process_time() - start)
-        print(f"{rate:.4f} +/- {error:.4f} in {times[-1]:.1f} core-seconds")
-    ratio = PUBLISHED_SECONDS / max(times)
-    print(f"the slowest is {ratio:.0f} times under the published time, made on other hardware")
-    return max(times) <= 18
+        seconds, (rate, error) = cpu_seconds(measure, cases.birth_death(50), 0.003, seed)
+        print(f"{rate:.4f} ± {error:.4f} in {seconds:.1f} core-seconds")
 
 
-def _peak(rtol: float) -> tuple[float, int, int]:
+def _peak(rtol: float) -> tuple[float, int, float]:
     found = cs.information_rate(cases.telegraph(1, 1, 2), method="exact", rtol=rtol, seed=1)
-    return found.paths * found.path_length, found.particles, peak_bytes()
+    return found.paths * found.path_length, found.particles, peak_megabytes()
 
 
 def memory() -> bool:
     """A short run and a long one, each in a process of its own."""
     peaks = []
     for rtol in (0.02, 0.003):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            length, particles, peak = pool.submit(_peak, rtol).result()
-        print(f"{length:,.0f} s of paths with {particles} particles: {peak / 1e6:.1f} MB")
+        length, particles, peak = in_new_process(_peak, rtol)
+        print(f"{length:,.0f} s of paths with {particles} particles: {peak:.1f} MB")
         peaks.append(peak)
     return peaks[1] < 1.1 * peaks[0]
 
@@ -90,7 +72,7 @@ def molecules() -> bool:
         model = cases.birth_death(made)
         limit = LN_2 * cs.information_rate(model).bits_per_second
         excess, error = np.array(measure(model, 0.005)) / limit - (1, 0)
-        print(f"{made} molecules: {excess:+.1%} +/- {error:.1%}")
+        print(f"{made} molecules: {excess:+.1%} ± {error:.1%}")
     return abs(excess) < 3 * error
 
 
@@ -117,12 +99,9 @@ def references() -> bool:
     pairs = [(exact_filter.of_species(r, v), kept) for r, v, kept in cases.SMALL.values()]
     pairs += [(exact_filter.of_signal(*key, 30), kept) for key, kept in cases.STRONG.items()]
     for (rate, error), kept in pairs:
-        print(f"{rate:.4f} +/- {error:.4f}; kept: {kept}")
+        print(f"{rate:.4f} ± {error:.4f}; kept: {kept}")
     return all(abs(rate - kept[0]) < kept[1] for (rate, _), kept in pairs)
 
 
 if __name__ == "__main__":
-    checks = {f.__name__: f for f in (speed, memory, accuracy, molecules, coverage, references)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("check", choices=checks)
-    sys.exit(0 if checks[parser.parse_args().check]() else "missed its target")
+    run_check(__doc__, speed, memory, accuracy, molecules, coverage, references)

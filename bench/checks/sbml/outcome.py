@@ -1,4 +1,4 @@
-"""What becomes of one SBML file in one column of sbml_folder.py."""
+"""What becomes of one SBML file in one column of the table."""
 
 from typing import NamedTuple
 

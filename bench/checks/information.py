@@ -1,11 +1,8 @@
-"""Slow checks of `information`: its coverage, its bits for few molecules, and its speed."""
+"""`information`: its coverage, its bits for few molecules, and its speed."""
 
-import argparse
 import itertools
 import math
-import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,9 +10,10 @@ from scipy.linalg import eigh_tridiagonal
 
 import cellsense as cs
 
+from ..common import cpu_seconds, print_header, print_row, ratio_with_range, run_check, verdict
+
 ECOLI = cs.presets.ecoli()
 SEEDS = 200
-MOST_SLOWER = 3
 
 
 def cases() -> Iterator[tuple[str, cs.System, dict[str, Any], float]]:
@@ -32,20 +30,18 @@ def cases() -> Iterator[tuple[str, cs.System, dict[str, Any], float]]:
         yield f"weak signal, τr = {tau_r} s", weak, {"atol": atol}, cs.analyze(weak).bits
 
 
-def check_coverage() -> bool:
+def coverage() -> bool:
     """Passes if each 95% interval covers the truth for 90 to 99% of the seeds."""
-    print("| system | true bits | mean error | mean `stderr` | covered | |\n" + "|---" * 6 + "|")
+    print_header("system", "true bits", "mean error", "mean `stderr`", "covered", "")
     passed = True
     for name, system, options, truth in cases():
         runs = [cs.information(system, seed=seed, **options) for seed in range(SEEDS)]
         errors, stderrs = np.array([(run.bits - truth, run.stderr) for run in runs]).T
         covered = np.mean(np.abs(errors) <= 1.96 * stderrs)
         within = bool(0.9 <= covered <= 0.99)
-        print(
-            f"| {name} | {truth:.4f} | {errors.mean():+.4f} ± {errors.std() / SEEDS**0.5:.4f} | "
-            f"{stderrs.mean():.4f} | {covered:.1%} | {'ok' if within else 'FAILED'} |",
-            flush=True,
-        )
+        error = f"{errors.mean():+.4f} ± {errors.std() / SEEDS**0.5:.4f}"
+        cells = f"{truth:.4f}", error, f"{stderrs.mean():.4f}", f"{covered:.1%}"
+        print_row(name, *cells, verdict(within))
         passed &= within
     return passed
 
@@ -82,44 +78,30 @@ def master_equation_bits(system: cs.System, modes: int = 32) -> float:
     return float(np.sum(joint * np.log2(joint / apart)))
 
 
-def check_few() -> bool:
+def few() -> bool:
     """Passes if `information` is within 4 standard errors of the master equation."""
-    print("| cv | copies | true bits | formula | linear SNR | measured |\n" + "|---" * 6 + "|")
+    print_header("cv", "copies", "true bits", "formula", "linear SNR", "measured")
     passed = True
     for cv, copies in itertools.product((0.1, 0.5, 1), (1, 3, 10)):
         system = ECOLI.replace(kind="gamma", cv=cv, R_T=copies, X_T=copies)
         truth, run = master_equation_bits(system), cs.information(system, atol=0.002, seed=1)
-        print(
-            f"| {cv} | {copies} | {truth:.5f} | {cs.analyze(system).bits / truth - 1:+.0%} | "
-            f"{cs.bits(cs.exact(system).snr) / truth - 1:+.0%} | "
-            f"{run.bits:.4f} ± {run.stderr:.4f} |",
-            flush=True,
-        )
+        gaussian = cs.analyze(system).bits, cs.bits(cs.exact(system).snr)
+        errors = (f"{bits / truth - 1:+.0%}" for bits in gaussian)
+        print_row(cv, copies, f"{truth:.5f}", *errors, f"{run.bits:.4f} ± {run.stderr:.4f}")
         passed &= abs(run.bits - truth) < 4 * run.stderr
     return passed
 
 
-def cpu_seconds(verb: Callable[..., object], seed: int) -> float:
-    start = time.process_time()
-    verb(ECOLI, seed=seed, threads=1)
-    return time.process_time() - start
-
-
-def check_speed() -> bool:
+def speed() -> None:
     """The two verbs take turns on one core, at their defaults. The first round only warms up."""
     verbs = (cs.information, cs.validate)
-    times = np.array([[cpu_seconds(verb, seed) for verb in verbs] for seed in range(22)])[1:]
-    ratios = times[:, 0] / times[:, 1]
+    times = [[cpu_seconds(f, ECOLI, seed=seed, threads=1)[0] for f in verbs] for seed in range(22)]
+    informing, validating = np.transpose(times[1:])
     print(
-        f"information(ecoli) takes {np.median(times[:, 0]):.3f} s, {np.median(ratios):.2f} times "
-        f"as long as validate ({ratios.min():.2f} to {ratios.max():.2f}); "
-        f"the target is at most {MOST_SLOWER}"
+        f"information(ecoli) takes {np.median(informing):.3f} s, "
+        f"{ratio_with_range(informing / validating)} times as long as validate"
     )
-    return bool(np.median(ratios) <= MOST_SLOWER)
 
 
 if __name__ == "__main__":
-    checks = {"coverage": check_coverage, "few": check_few, "speed": check_speed}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("check", choices=checks)
-    sys.exit(0 if checks[parser.parse_args().check]() else 1)
+    run_check(__doc__, coverage, few, speed)

@@ -1,0 +1,1 @@
+"""Runs folders of SBML files, and holds the results against other simulators."""

@@ -1,0 +1,1 @@
+"""The computations behind pages of the manual."""
