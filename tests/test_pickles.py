@@ -1,4 +1,4 @@
-"""Pickles made by 1.0.0 load, though the modules that they name have moved."""
+"""Pickles made by earlier releases load, though the modules that they name may have moved."""
 
 import io
 import pickle
@@ -51,6 +51,55 @@ def test_what_was_loaded_still_works():
 def test_they_load_before_the_package_is_imported():
     code = f"import pickle; print(pickle.load(open({str(FOLDER / 'exact.pickle')!r}, 'rb')).modes)"
     assert int(run_python(code)) == stored("exact").modes
+
+
+def assert_holds(found, expected):
+    """All that `expected` has is in `found`, which may have gained keys."""
+    if isinstance(expected, dict):
+        for key, value in expected.items():
+            assert_holds(found[key], value)
+    elif isinstance(expected, list):
+        for pair in zip(found, expected, strict=True):
+            assert_holds(*pair)
+    else:
+        assert found == (close(expected, 1e-8) if isinstance(expected, float) else expected)
+
+
+# Each of these was made by 1.1.0, and holds a result with what its `to_dict` gave then.
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("information", cs.Information),
+        ("information_rate", cs.InformationRate),
+        ("measured_information", cs.MeasuredInformation),
+        ("capacity", cs.Capacity),
+        ("network_analysis", cs.NetworkAnalysis),
+        ("network_validation", cs.Validation),
+        ("network_diagnosis", cs.NetworkDiagnosis),
+        ("tuning", cs.Tuning),
+    ],
+)
+def test_results_of_1_1_0(name, kind):
+    result, data = stored(name)
+    assert type(result) is kind
+    assert_holds(result.to_dict(), data)
+    assert len(repr(result).splitlines()) > 2
+    assert not hasattr(result, "plot") or result.plot().axes
+
+
+def test_what_was_loaded_from_1_1_0_still_works():
+    analysis, tuning = stored("network_analysis")[0], stored("tuning")[0]
+    assert analysis.future_snr(0.1) == close(cs.analyze(analysis.network).future_snr(0.1), 1e-8)
+    assert cs.analyze(tuning.network).snr == close(tuning.value, 1e-8)
+    assert stored("smooth_signal") == cs.SmoothSignal(0.2, tau_L=2, tau_v=0.5)
+    assert stored("no_steady_state").cause == "grows"
+
+
+def test_every_public_class_has_a_stored_pickle():
+    items = [stored(path.stem) for path in FOLDER.iterdir()]
+    kept = {type(item[0] if type(item) is tuple else item) for item in items}
+    classes = {x for name in cs.__all__ if isinstance(x := getattr(cs, name), type)}
+    assert {x for x in classes if not issubclass(x, Warning)} <= kept
 
 
 def test_a_new_pickle_names_no_module_that_could_move():
