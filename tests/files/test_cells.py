@@ -69,6 +69,7 @@ def test_where_keeps_rows_before_they_are_read(load):
         ("cell,t=2 min,t=0 min,t=1 min\na,3,1,2\nb,6,4,\n", {}),
         ("cell,X0,X1,X2\na,1,2,3\nb,4,NA,6\n", {"time_unit": "min"}),
         ("cell,gfp_0,gfp_60,gfp_120\na,1,2,3\nb,4,,6\n", {"layout": "rows"}),
+        ("```\ncell,0,60,120\na,1,2,3\nb,4,,6\n```\n", {}),
         (",t0,t60,t120\na,1,2,3\nb,4,,6\n", {}),
         (",a,b\n0,1,4\n60,2,\n120,3,6\n", {"layout": "columns"}),
         ("time,a,b\n0,1,4\n120,3,6\n60,2,\n", {"layout": "columns"}),
@@ -165,6 +166,7 @@ def many_rows():
         (lambda text: text.replace("\n035,0", "\n\n035,0").replace("136.90", "n/a"), True),
         (lambda text: text.replace("136.90", "\u2212136.90"), True),
         (lambda text: text.replace("\n035,0", "\n# refocused\n035,0"), False),
+        (lambda text: f"```\n{text}```\n", False),
         (lambda text: text.replace("038,0,a", '038,0,"a\n"'), False),
     ],
 )

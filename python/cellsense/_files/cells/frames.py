@@ -19,7 +19,7 @@ from ..quantities import Notation, split_quantity
 from ..reader.asides import is_summary
 from ..reader.grids import read_unpacked
 from ..reader.layout import Layout, Score, read_layout
-from ..reader.rows import HEAD_ROWS, Grid, starts_as_number
+from ..reader.rows import HEAD_ROWS, Grid, is_fence, starts_as_number
 from ..reader.unit_rows import known_units
 
 Indices: TypeAlias = NDArray[np.intp]
@@ -273,7 +273,9 @@ def _read_in_bulk(
         len(table) != data.count(b"\n", len(skipped)) + (not data.endswith(b"\n"))
         or len(columns) < width
         or any(rows.any() for rows in filled[width:])
-        or any((x.startswith("#") and x not in _MISSING) or is_summary(x) for x in words)
+        or any(
+            (x.startswith("#") and x not in _MISSING) or is_summary(x) or is_fence(x) for x in words
+        )
     ):
         raise ValueError
     frame = Frame(head, notation, columns[:width], np.arange(first, first + len(table)))

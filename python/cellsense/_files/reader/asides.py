@@ -84,10 +84,11 @@ def without_comments(path: Path, rows: list[Row], start: int, named: bool) -> li
 def without_totals(
     path: Path, rows: list[Row], texts: Collection[int], by_formula: Collection[int]
 ) -> list[Row]:
-    """A total is told by its formulas, or by its name together with its values.
+    """A total is told by its formulas, or by its values together with its name or its lack of one.
 
     `texts` are the columns that hold names.
     """
+    rows = _without_bare_total(path, rows, texts, by_formula)
     worded = (row for row in rows if texts or not row[1][0][-1:].isdecimal())
     names = {line: name for line, cells in worded if (name := _summary_name(cells, texts))}
     if not (names or by_formula):
@@ -112,6 +113,42 @@ def without_totals(
     return data
 
 
+def _without_bare_total(
+    path: Path, rows: list[Row], texts: Collection[int], by_formula: Collection[int]
+) -> list[Row]:
+    """A last row with no name, whose numbers are all the sums of their columns."""
+    if len(rows) < 3 or rows[-1][0] in by_formula:
+        return rows
+    line, last = rows[-1]
+    is_blank = any(
+        not any(last[i : i + 1]) and all(any(cells[i : i + 1]) for _, cells in rows[:-1])
+        for i in (0, *texts)
+    )
+    # Without that gap, 1, 2, 3 is more likely to be data.
+    if not is_blank and (len(rows) < 4 or len(last) < 2):
+        return rows
+    for position in (i for i, cell in enumerate(last) if cell):
+        try:
+            *nearest, total = (abs(_number(cells[position])) for _, cells in rows[-3:])
+            # This rules out most tables without reading their columns.
+            if not max(nearest) < total < math.inf or sum(nearest) > 1.01 * total:
+                return rows
+            *column, total = (_number(cells[position]) for _, cells in rows)
+            if not math.isclose(total, math.fsum(column), rel_tol=5e-3 if is_blank else 1e-9):
+                return rows
+        except (ValueError, IndexError, OverflowError):
+            return rows
+    if not is_blank:
+        warn(f"{path}: line {line} is the sum of the rows above, but was read as data")
+        return rows
+    warn(f"{path}: line {line} has no name and sums up the rows above, so it was skipped")
+    return rows[:-1]
+
+
+def _number(cell: str) -> float:
+    return float(cell.replace(",", "."))
+
+
 def _summary_name(cells: list[str], texts: Collection[int]) -> _SummaryName | None:
     for position in (0 if cells[0] else cells.index(_first(cells)), *texts):
         cell = cells[position] if position < len(cells) else ""
@@ -133,8 +170,8 @@ def _sums_up(cells: list[str], above: list[Row], name: _SummaryName) -> bool:
     fits = []
     for position, cell in enumerate(cells):
         try:
-            value = float(cell.replace(",", "."))
-            column = [float(row[position].replace(",", ".")) for _, row in above]
+            value = _number(cell)
+            column = [_number(row[position]) for _, row in above]
             # Any of equal numbers is their mean, and zeros are their sum, so they show nothing.
             if any(column) if is_sum else len(set(column)) > 1:
                 fits.append(math.isclose(value, name.statistic(column), rel_tol=5e-3))

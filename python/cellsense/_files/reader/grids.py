@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ..text import MOST_BYTES, decode, read_bytes
 from ..units import dimension_of
-from .rows import HEAD_ROWS, MOST_ROWS, Grid, Merit, Row, trim
+from .rows import HEAD_ROWS, MOST_ROWS, Grid, Merit, Row, is_fence, trim
 from .workbooks import read_workbook
 
 _DELIMITERS = (";", "\t", ",", "|", " ")
@@ -72,7 +72,7 @@ def _text_rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            if stripped := trim(cells):
+            if (stripped := trim(cells)) and not (len(stripped) == 1 and is_fence(stripped[0])):
                 yield line, _rejoin(stripped) if delimiter == " " else stripped
             line = reader.line_num + 1
     except csv.Error as error:

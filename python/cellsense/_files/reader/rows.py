@@ -16,6 +16,9 @@ is_spreadsheet_error = re.compile(
     r"#(N/A|N/D|NV|N/B|GETTING_DATA|[\u00a1\u00bf]?[^\Wa-z\d]{3,}(/0)?[!?])"
 ).fullmatch
 
+# The lines around a table that was copied from Markdown.
+is_fence = re.compile(r"(```+|~~~+)\w*").fullmatch
+
 Row = tuple[int, list[str]]
 
 
