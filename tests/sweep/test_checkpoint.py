@@ -2,6 +2,7 @@ import json
 import signal
 import sqlite3
 import subprocess
+import sys
 import time
 from contextlib import closing
 
@@ -9,7 +10,7 @@ import pytest
 
 import cellsense as cs
 from cellsense._sweep import worker
-from support import COMMAND, posix_only, stored_points
+from support import posix_only, stored_points
 
 AXES = {"R_T": [100, 300], "tau_r": [0.05, 0.1, 0.2]}
 QUICK = {"rtol": 0.1, "method": "tau_leap"}
@@ -17,9 +18,22 @@ PLAN = """
 system = "ecoli"
 method = "tau_leap"
 compute = ["theory", "simulation"]
-rtol = 0.01
+rtol = 0.1
 [axes]
-R_T = { start = 1000, stop = 9000, points = 60 }
+R_T = { start = 1000, stop = 9000, points = 20 }
+"""
+# The command, but for a point that lasts until the sweep is stopped.
+STALLING = """
+import time
+from cellsense._cli import main
+from cellsense._sweep import worker
+def evaluate(task, point, known, check_stop, evaluate=worker._evaluate):
+    while point.position == 12:
+        check_stop(0)
+        time.sleep(0.01)
+    return evaluate(task, point, known, check_stop)
+worker._evaluate = evaluate
+main()
 """
 
 
@@ -32,7 +46,7 @@ def test_the_same_command_carries_on_after_it_was_stopped(
     arguments = ("sweep", "plan.toml", "-o", "out.nc", "--threads", "1", "--json")
     checkpoint = tmp_path / "out.nc.checkpoint"
     with subprocess.Popen(
-        [*COMMAND, *arguments],
+        [sys.executable, "-c", STALLING, *arguments],
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
@@ -53,7 +67,7 @@ def test_the_same_command_carries_on_after_it_was_stopped(
     code, output, _ = run(*arguments)
     report = json.loads(output)
     assert (code, checkpoint.exists()) == (0, False)
-    assert 3 <= report["resumed_points"] == 60 - len(evaluated) < 60
+    assert 3 <= report["resumed_points"] == 20 - len(evaluated) <= 12
     assert cs.load("out.nc").equals(cs.sweep("plan.toml", seed=report["seed"]))
 
 

@@ -73,7 +73,8 @@ def test_a_worker_that_is_killed_changes_nothing(ecoli, client, local):
     assert result.identical(local)
 
 
-def test_an_address_where_nothing_listens(run, tmp_path):
+def test_an_address_where_nothing_listens(run, tmp_path, monkeypatch):
+    monkeypatch.setattr("cellsense._cli.sweep._CONNECT_SECONDS", 0.3)
     (tmp_path / "plan.toml").write_text('system = "ecoli"\n[axes]\nR_T = [10]')
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
