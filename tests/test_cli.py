@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 
 import pandas as pd
@@ -6,8 +7,9 @@ import pytest
 from matplotlib.image import imread
 
 import cellsense as cs
+from cellsense._network.design.landscape import OBJECTIVES
 from cellsense._sweep import run as sweep_run
-from support import COMMAND, ROOT, SYSTEMS, close
+from support import COMMAND, ROOT, SYSTEMS, close, run_python
 
 EXAMPLES = ROOT / "examples"
 BUDGET = ("--cv", 0.01, "--tau_c", "10ms", "--R_T", "1e4")
@@ -38,6 +40,21 @@ def test_validate_as_a_user_runs_it():
         assert text in output
 
 
+def test_help_imports_no_model_and_yet_lists_their_names():
+    text = run_python("""
+        import contextlib, sys
+        from cellsense._cli import main
+        with contextlib.suppress(SystemExit):
+            main(["design", "--help"])
+        assert not {"cellsense._models", "cellsense._files.reader", "scipy"} & set(sys.modules)
+    """)
+    assert {*cs.presets.__all__, *cs.motifs.__all__, *OBJECTIVES} <= set(re.findall(r"\w+", text))
+
+
+def test_a_fraction_is_not_rounded_to_1(run):
+    assert "p = 0.9999999975\n" in run("analyze", "ecoli", "--set", "p=0.9999999975")[1]
+
+
 def test_analyze(run_json, ecoli):
     report = run_json("analyze", "ecoli", "--set", "tau_r=50ms", "--set", "DMU = inf")
     system = ecoli.replace(tau_r=0.05, dmu=float("inf"))
@@ -45,7 +62,9 @@ def test_analyze(run_json, ecoli):
     assert (report["power"], report["format_version"]) == ("inf", 1)
 
 
-@pytest.mark.parametrize("command", [("analyze",), ("validate", "--seed", 1, "--rtol", 0.05)])
+@pytest.mark.parametrize(
+    "command", [("analyze",), ("validate", "--seed", 1, "--rtol", 0.05, "--method", "tau_leap")]
+)
 def test_a_strong_signal_is_sent_to_information(run, command):
     strong = ("ecoli", "--set", "cv=0.5", "--set", "R_T=1000", "--set", "kind=gamma")
     output = run(*command, *strong)[1]
@@ -155,6 +174,10 @@ def test_plots_are_written(run, arguments):
         (("analyze",), "Missing argument"),
         (("analyse", "ecoli"), "No such command"),
         (("validate", "ecoli", "--rtol", "fine"), "'fine'"),
+        (("information", "ecoli", "--atol", "fine"), "must be a number, got 'fine'."),
+        (("information", "ecoli", "--rate", "fast"), "--rate must be one of"),
+        (("simulate", "ecoli", "--duration", "1kg"), "'--duration': it is a time"),
+        (("simulate", "ecoli", "--to-unit", "M"), "--to-unit goes with --ligand"),
         (("simulate", "ecoli", "--duration", "-1"), "duration must be positive"),
         (("simulate", "ecoli", "--interval", "1ns"), "GB of memory"),
         (("simulate", "ecoli", "--ligand", EXAMPLES / "stimulus.csv", "--duration", 9), "shorter"),

@@ -1,5 +1,6 @@
 """The examples in the README, the docs and the docstrings run, and print what they claim."""
 
+import dataclasses
 import doctest
 import importlib
 import pkgutil
@@ -88,5 +89,11 @@ def test_every_public_name_exists_and_is_in_the_reference():
         for name in module.__all__:
             assert getattr(module, name) is not None
             assert re.search(rf"[`.]{name}\b", reference), name
+            if dataclasses.is_dataclass(kind := getattr(module, name)):
+                members = {*dir(kind), *(field.name for field in dataclasses.fields(kind))}
+                missing = [
+                    x for x in members if x[0] != "_" and not re.search(rf"\b{x}\b", reference)
+                ]
+                assert not missing, name
     public = [name for name in MODULES if "._" not in name]
     assert public == [f"cellsense.{x}" for x in ("chemotaxis", "limits", "motifs", "presets")]

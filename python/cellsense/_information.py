@@ -6,8 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from . import _core
 from ._model import Model
 from ._models import model_of, realised
@@ -18,7 +16,8 @@ from ._support.arguments import Floats, Seed, as_choice, as_number, as_seed, as_
 from ._support.errors import PrecisionWarning, warn
 from ._support.homes import public
 from ._support.progress import progress_bar
-from ._support.provenance import VERSION, describe_hardware
+from ._support.provenance import VERSION
+from ._support.runs import binned, budget_note, decoder_rows, run_rows, shortfall
 from ._support.summary import Summarised, Summary, number, seconds, with_error
 
 if TYPE_CHECKING:
@@ -47,10 +46,8 @@ class InformationProtocol:
         return _core.information(model.sampler(), self._options(seed), threads, progress)
 
     def shortfall(self, fields: dict[str, Any]) -> str:
-        return (
-            f"stopped at the budget of {self.budget:g} core-seconds with "
-            f"{with_error(fields['bits'], fields['stderr'])} bits, short of atol = {self.atol:g}"
-        )
+        found = f"{with_error(fields['bits'], fields['stderr'])} bits"
+        return shortfall(self.budget, found, "atol", self.atol)
 
     def _options(self, seed: int) -> _core.InformationOptions:
         method = METHODS.get(self.method)
@@ -106,29 +103,17 @@ class Information(Summarised):
         decoders(ax, self.decoder, self.snr, self.linear_decoder, self.linear_snr)
         labels = model_of(self.system).labels()
         ax.set(xlabel=labels.readout, ylabel=f"{labels.input} {self._when()}")
-        ax.set_title(f"{with_error(self.bits, self.stderr).replace('+/-', '±')} bits")
+        ax.set_title(f"{with_error(self.bits, self.stderr, '±')} bits")
 
     def _summary(self) -> Summary:
         model = model_of(self.system)
-        rows = [
-            ("information", f"{with_error(self.bits, self.stderr)} bits"),
-            ("best decoder", f"SNR {with_error(self.snr, self.snr_stderr)}"),
-            ("linear decoder", f"SNR {with_error(self.linear_snr, self.linear_snr_stderr)}"),
-        ]
+        rows = decoder_rows(self)
         if not self.horizon:
             theory = model.analyze()
             rows.append(("theory", f"SNR {number(theory.snr)}, {number(theory.bits, 'bits')}"))
-        run = f"{number(self.simulated_time, 's')} in steps of {seconds(self.step)}"
-        rows += [
-            ("method", f"{self.method}, {run}, seed {self.seed}"),
-            ("ran on", describe_hardware(self.instruction_set, self.threads)),
-        ]
-        short = (
-            f"It stopped at the budget of {self.budget:g} core-seconds, short of "
-            f"atol = {self.atol:g}."
-        )
+        short = () if self.converged else (budget_note(self.budget, "atol", self.atol),)
         title = f"Information on {model.labels().input_name} {self._when()}"
-        return Summary(title, rows, () if self.converged else (short,))
+        return Summary(title, rows + run_rows(self), short)
 
     def _when(self) -> str:
         return f"{seconds(self.horizon)} ahead" if self.horizon else "now"
@@ -145,14 +130,14 @@ def information(
     budget: float = 60.0,
     progress: bool | None = None,
 ) -> Information:
-    """Simulate until the mutual information of the readout and L is known to `atol` bits.
+    """Simulate until the mutual information of the readout and the input is known to `atol` bits.
 
     This is the number to quote for a strong signal or for few molecules, where log2(1 + SNR) / 2
     is not the information.
 
     Args:
-        model: a system, or a design, which stands for its `.system`.
-        horizon: how many seconds after the readout L is taken.
+        model: a system, a network, or a design, which stands for its `.system`.
+        horizon: how many seconds after the readout the input is taken.
         atol: the target for the standard error, in bits.
         method, budget, progress: as for `validate`.
 
@@ -171,11 +156,10 @@ def information(
     warn_of_run(model.sampler())
     if not fields["converged"]:
         warn(f"{protocol.shortfall(fields)}; raise budget or atol", PrecisionWarning)
-    bins = np.reshape(fields.pop("decoder"), (-1, 4)).T
     return Information(
         subject,
         horizon=protocol.horizon,
-        decoder=dict(zip(("readout", "mean", "spread", "samples"), bins, strict=True)),
+        decoder=binned(fields.pop("decoder"), "readout"),
         atol=protocol.atol,
         budget=protocol.budget,
         seed=seed,

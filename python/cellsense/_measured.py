@@ -15,7 +15,8 @@ from ._support.arguments import Floats, as_floats, as_measurements, as_threads, 
 from ._support.broadcast import is_labelled, label_of, require_same_labels
 from ._support.errors import PrecisionWarning, warn
 from ._support.homes import public
-from ._support.summary import Summarised, Summary, number, with_error
+from ._support.runs import binned, decoder_rows
+from ._support.summary import Summarised, Summary, counted, number, with_error
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,16 +74,12 @@ class MeasuredInformation(Summarised):
         else:
             measured.samples(ax, *self._points, input_name, readout_name)
             decoders.decoders(ax, self.decoder, self.snr, self.linear_decoder, self.linear_snr)
-        ax.set_title(f"{with_error(self.bits, self.stderr).replace('+/-', '±')} bits")
+        ax.set_title(f"{with_error(self.bits, self.stderr, '±')} bits")
 
     def _summary(self) -> Summary:
-        cells = (
-            f"{self.cells:,} cell{'s' * (self.cells > 1)}" + " under one input" * self.shared_input
-        )
+        cells = counted(self.cells, "cell") + " under one input" * self.shared_input
         rows = [
-            ("information", f"{with_error(self.bits, self.stderr)} bits"),
-            ("best decoder", f"SNR {with_error(self.snr, self.snr_stderr)}"),
-            ("linear decoder", f"SNR {with_error(self.linear_snr, self.linear_snr_stderr)}"),
+            *decoder_rows(self),
             ("samples", f"{self.samples:,} from {cells}"),
             ("independent", f"about {self.independent_samples:,.0f}"),
         ]
@@ -162,9 +159,8 @@ def estimate_information(
         key: np.array([x[key] for x in found]) for key in ("bits", "stderr")
     }
     best = int(np.argmax(scan["bits"]))
-    bins = np.reshape(found[best].pop("decoder"), (-1, 4)).T
     result = MeasuredInformation(
-        decoder=dict(zip(("readout", "mean", "spread", "samples"), bins, strict=True)),
+        decoder=binned(found[best].pop("decoder"), "readout"),
         lag=float(lags[best]),
         lags=scan,
         _labels=(label_of(L, "input"), label_of(x, "readout"), traces.unit),

@@ -142,9 +142,10 @@ class Model(ABC):
     def sampler(self) -> _core.Model:
         """For a measurement: it reads out the input first, and the readout last."""
 
-    @abstractmethod
-    def reactions(self) -> _core.Network:
-        """The model as a network with an input and a readout, for a stationary run."""
+    def heading(self) -> Summary:
+        """What a command shows of it, above a result."""
+        summary: Summary = self.subject._summary()
+        return summary
 
     @abstractmethod
     def labels(self) -> Labels: ...

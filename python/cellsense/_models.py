@@ -94,9 +94,10 @@ def find_model(name: str, folder: Path, options: Mapping[str, Any]) -> Any:
     # A file hides a motif of the same name.
     if name.strip().lower() in presets.__all__ or not (Path(name).suffix or path.is_file()):
         found = preset(name)
-        if options:
-            raise ValueError(f"{min(options)} goes with a network's file, but {name} is a preset")
-        return found
+        is_motif = name.strip().lower() in motifs.__all__
+        if others := options.keys() - ({"input", "readout"} if is_motif else set()):
+            raise ValueError(f"{min(others)} goes with a network's file, but {name} is a preset")
+        return found.replace(**options) if options else found
     if options:
         return load_network(path, **options)
     with reading(path):

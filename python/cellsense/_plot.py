@@ -25,15 +25,11 @@ def plot(result: Any, *, ax: Axes | None = None) -> Figure:
     if hasattr(type(result), "_draw"):
         return draw(result._draw, ax)
     if kind_of(result) == "sweep":
-        if "rate_events" in result and not {"bits", "snr_simulated"} & set(result):
-            return draw(lambda axes: datasets.rates(result, axes), ax)
-        of_bits = "bits" in result and "snr_simulated" not in result
-        paint = datasets.true_bits if of_bits else datasets.agreement
-        return draw(lambda axes: paint(result, axes), ax)
+        return draw(lambda axes: datasets.sweep(result, axes), ax)
     if kind_of(result) != "simulation":
         raise ValueError(
-            "plot takes the result of analyze, validate, information, simulate, sweep, "
-            f"cost_front or a network's diagnose, got {show(result)}"
+            "plot takes the result of analyze, validate, information, simulate, sweep, cost_front, "
+            f"estimate_information, capacity or a network's diagnose, got {show(result)}"
         )
     if ax is not None:
         raise ValueError("a simulation takes several axes, so it cannot be drawn on one ax")

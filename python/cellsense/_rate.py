@@ -8,18 +8,21 @@ from typing import Any
 from . import _core
 from ._model import Model
 from ._models import model_of, realised
+from ._network.analysis import warn_of_events
 from ._signal import warn_if_clipped
 from ._support.arguments import Seed, as_choice, as_number, as_seed, as_threads
 from ._support.errors import PrecisionWarning, warn
 from ._support.homes import public
 from ._support.progress import progress_bar
 from ._support.provenance import VERSION
+from ._support.runs import shortfall
 from ._support.summary import Summarised, Summary, number, seconds, with_error
 
 _LINEAR = {
     "events": "linear noise, with jumps of each size told apart",
     "gaussian": "linear noise, with all jumps as one noise",
 }
+METHODS = (*_LINEAR, "exact")
 
 
 def linear_rates(model: Model) -> dict[str, float]:
@@ -96,23 +99,21 @@ def information_rate(
     """
     subject = realised(model)
     model = model_of(subject)
-    method = as_choice("method", method, (*_LINEAR, "exact"))
+    method = as_choice("method", method, METHODS)
     if method in _LINEAR:
         return InformationRate(subject, method, model.analyze()._rate(method), 0.0, VERSION)
 
     rtol, budget, seed = as_number("rtol", rtol), as_number("budget", budget), as_seed(seed)
-    network, thread_count = model.reactions(), as_threads(threads)
+    network, thread_count = model.as_network(), as_threads(threads)
+    network._require_sensing()
+    warn_of_events(network)
     warn_if_clipped(model.signal)
     with progress_bar("sampling paths", progress) as report:
-        fields = _core.sample_paths(network, rtol, seed, budget, thread_count, report)
+        fields = _core.sample_paths(network._native, rtol, seed, budget, thread_count, report)
     for warning in fields.pop("warnings"):
         warn(warning)
     result = InformationRate(subject, method, seed=seed, version=VERSION, **fields)
     if not result.converged:
-        warn(
-            f"stopped at the budget of {budget:g} core-seconds with "
-            f"{with_error(result.bits_per_second, result.stderr)} bits/s, short of "
-            f"rtol = {rtol:g}; raise budget or rtol",
-            PrecisionWarning,
-        )
+        found = f"{with_error(result.bits_per_second, result.stderr)} bits/s"
+        warn(f"{shortfall(budget, found, 'rtol', rtol)}; raise budget or rtol", PrecisionWarning)
     return result

@@ -10,7 +10,7 @@ import numpy as np
 
 from . import _core
 from ._model import Model
-from ._models import model_of
+from ._models import family_of, model_of
 from ._plots import draw
 from ._signal import warn_if_clipped
 from ._simulate import METHODS, warn_if_coarse, warn_of_run
@@ -18,13 +18,15 @@ from ._support.arguments import Floats, Seed, as_choice, as_number, as_positive,
 from ._support.errors import PrecisionWarning, warn
 from ._support.homes import public
 from ._support.progress import progress_bar
-from ._support.provenance import VERSION, describe_hardware
-from ._support.summary import Summarised, Summary, number, percent, seconds, with_error
+from ._support.provenance import VERSION
+from ._support.runs import binned, budget_note, run_rows, shortfall
+from ._support.summary import Summarised, Summary, number, percent, with_error
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from ._network.network import Network
     from ._push_pull.system import System
 
 # The default tolerance of validate.
@@ -66,11 +68,9 @@ class Protocol:
         verdict = _core.judge(theory, fields["snr"], fields["stderr"], self.tolerance)
         return {**fields, "theory": theory, "verdict": verdict}
 
-    def shortfall(self, snr: float, stderr: float) -> str:
-        return (
-            f"stopped at the budget of {self.budget:g} core-seconds with SNR "
-            f"{with_error(snr, stderr)}, short of rtol = {self.rtol:g}"
-        )
+    def shortfall(self, fields: dict[str, Any]) -> str:
+        found = f"SNR {with_error(fields['snr'], fields['stderr'])}"
+        return shortfall(self.budget, found, "rtol", self.rtol)
 
     def _options(self, seed: int, step: float | None) -> _core.ValidationOptions:
         return _core.ValidationOptions(self.rtol, METHODS.get(self.method), seed, self.budget, step)
@@ -92,13 +92,13 @@ class Validation(Summarised):
         verdict: whether the simulation's 95% interval lies within `tolerance` of the theory
             ("agrees"), outside it ("differs"), or across its edge ("inconclusive").
         converged: False if the run ended at `budget` before stderr reached `rtol`.
-        mean, variance, mean_stderr, variance_stderr: of x*.
-        response: x* binned by L, as arrays "L", "mean", "spread" and "samples".
+        mean, variance, mean_stderr, variance_stderr: of the readout.
+        response: the readout binned by the input, as arrays "L", "mean", "spread" and "samples".
         method, step, replicas, simulated_time, seed: the simulation that was run.
         instruction_set, threads, version: what ran it.
     """
 
-    system: System
+    system: System | Network
     snr: float
     stderr: float
     theory: float
@@ -129,7 +129,7 @@ class Validation(Summarised):
         return model_of(self.system).analyze()
 
     def plot(self, ax: Axes | None = None) -> Figure:
-        """Draw the simulated x* given L over the theory's input-output relations."""
+        """Draw the simulated readout at each input over the theory's input-output relations."""
         return draw(self._draw, ax)
 
     def _draw(self, ax: Axes) -> None:
@@ -138,39 +138,35 @@ class Validation(Summarised):
         response(ax, self.analysis, self.system.signal, self.response)
         labels = model_of(self.system).labels()
         ax.set(xlabel=f"present {labels.input}", ylabel=labels.readout)
-        simulated = with_error(self.snr, self.stderr).replace("+/-", "±")
+        simulated = with_error(self.snr, self.stderr, "±")
         ax.set_title(f"SNR {simulated} simulated, {number(self.theory)} in theory: {self.verdict}")
 
     def _summary(self) -> Summary:
-        analysis = self.analysis
+        analysis, has_exact = self.analysis, family_of(self.system).has_exact
         simulated = with_error(self.snr, self.stderr)
         if self.deviation is not None:
             simulated += f" ({self.deviation:+.1f} standard errors from exact)"
-        run = f"{number(self.simulated_time, 's')} in steps of {seconds(self.step)}"
         rows = [
             ("theory", f"SNR {number(self.theory)}, {number(analysis.bits, 'bits')}"),
             ("limited by", analysis._limit_text()),
-            ("exact", "none" if self.exact is None else describe_exact(self.exact, self.theory)),
+            *[("exact", describe_exact(self.exact, self.theory))] * has_exact,
             ("simulation", f"SNR {simulated}"),
             (
                 "verdict",
                 f"{self.verdict}: {_VERDICTS[self.verdict].format(percent(self.tolerance))}",
             ),
-            ("method", f"{self.method}, {run}, seed {self.seed}"),
-            ("ran on", describe_hardware(self.instruction_set, self.threads)),
+            *run_rows(self),
         ]
-        notes = [f"No exact value: {self.exact_note}."] if self.exact_note else []
-        if self.exact is not None or self.verdict == "differs":
-            notes += advice(self.snr if self.exact is None else self.exact, self.theory)
+        known = self.snr if self.exact is None and self.verdict == "differs" else self.exact
+        notes = exact_notes(known, self.theory, self.exact_note if has_exact else "")
         if not self.converged:
-            notes.append(
-                f"It stopped at the budget of {self.budget:g} core-seconds, short of "
-                f"rtol = {self.rtol:g}."
-            )
+            notes.append(budget_note(self.budget, "rtol", self.rtol))
         return Summary("Validation", rows, tuple(notes))
 
 
-def describe_exact(exact: float, theory: float) -> str:
+def describe_exact(exact: float | None, theory: float) -> str:
+    if exact is None:
+        return "none"
     if exact == 0 or theory == 0:
         return f"SNR {number(exact)}"
     side = "below" if exact < theory else "above"
@@ -179,15 +175,16 @@ def describe_exact(exact: float, theory: float) -> str:
     )
 
 
-def advice(linear_snr: float, theory: float) -> list[str]:
-    """What to make of a linear decoder's SNR that is far from the theory's."""
-    if abs(linear_snr - theory) <= _NOTABLE_GAP * theory:
-        return []
-    return [
-        "The response is not linear and Gaussian here, so neither SNR gives the information: "
-        "the theory is an approximation, and a curved decoder can beat the linear one. "
-        "For the true bits, use `information`."
-    ]
+def exact_notes(linear_snr: float | None, theory: float, no_exact: str) -> list[str]:
+    """Why there is no exact value, and what to make of an SNR that is far from the theory's."""
+    notes = [f"No exact value: {no_exact}."] if no_exact else []
+    if linear_snr is not None and abs(linear_snr - theory) > _NOTABLE_GAP * theory:
+        notes.append(
+            "The response is not linear and Gaussian here, so neither SNR gives the information: "
+            "the theory is an approximation, and a curved decoder can beat the linear one. "
+            "For the true bits, use `information`."
+        )
+    return notes
 
 
 def standard_errors_apart(snr: Any, exact: Any, stderr: Any) -> Any:
@@ -196,7 +193,7 @@ def standard_errors_apart(snr: Any, exact: Any, stderr: Any) -> Any:
 
 
 def validate(
-    system: System,
+    system: System | Network,
     *,
     rtol: float = 0.01,
     method: str = "auto",
@@ -233,9 +230,8 @@ def validate(
         warn_if_coarse(model, fields["method"], step)
     warn_of_run(model.sampler())
     if not fields["converged"]:
-        warn(f"{protocol.shortfall(snr, stderr)}; raise budget or rtol", PrecisionWarning)
+        warn(f"{protocol.shortfall(fields)}; raise budget or rtol", PrecisionWarning)
     exact, exact_note = model.exact_snr()
-    bins = np.reshape(fields.pop("response"), (-1, 4)).T
     return Validation(
         system,
         exact=exact,
@@ -244,7 +240,7 @@ def validate(
         tolerance=protocol.tolerance,
         rtol=protocol.rtol,
         budget=protocol.budget,
-        response=dict(zip(("L", "mean", "spread", "samples"), bins, strict=True)),
+        response=binned(fields.pop("response"), "L"),
         seed=seed,
         instruction_set=_core.instruction_set(),
         threads=thread_count,

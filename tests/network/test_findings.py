@@ -7,7 +7,7 @@ import pytest
 import cellsense as cs
 from support import close
 
-FLAGS = ("saturated", "adapts", "barely responds", "too low", "too large")
+FLAGS = ("saturated", "adapts", "barely responds", "too low", "too large", "no signal")
 
 
 def words(result):
@@ -67,6 +67,12 @@ def test_an_input_that_does_not_reach_the_readout():
     assert (result.snr, result.gain, result.saturated) == (0, 0, False)
     assert "the input has no effect on the readout" in words(result)
     assert flags(result) == []
+
+
+def test_an_input_that_follows_no_signal_is_flagged():
+    reactions = {"come": ("=> L", "1e3"), "go": ("L =>", "L"), **reporter("1e4 * L").reactions}
+    network = cs.Network(reactions, values={"L": 0, "P": 0}, input="L", readout="P")
+    assert flags(cs.analyze(network)) == ["no signal"]
 
 
 def test_low_counts_are_flagged(ecoli):

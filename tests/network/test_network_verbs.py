@@ -222,5 +222,17 @@ def test_the_commands_take_a_file(run, network, tmp_path):
     )
 
     assert "--duration is needed" in run("simulate", "net.xml")[2]
-    assert "candidates" in run("validate", "net.xml")[2]
+    assert "Give input= or --input, and readout= or --readout" in run("validate", "net.xml")[2]
     assert "ecoli is a preset" in run("analyze", "ecoli", "--input", "L")[2]
+
+
+def test_a_command_lists_the_reactions_only_until_input_and_readout_are_chosen(run, network):
+    cs.save(network.replace(readout=None), "net.toml")
+    assert "kf * RL * X" in run("analyze", "net.toml")[1]
+    chosen = run("analyze", "net.toml", "--readout", "Y")[1]
+    assert ("cv = 0.2" in chosen, "kf * RL * X" in chosen) == (True, False)
+
+
+def test_a_motif_takes_another_readout(run):
+    report = json.loads(run("analyze", "cascade", "--readout", "Y1", "--json")[1])
+    assert report["snr"] == cs.analyze(cs.motifs.cascade().replace(readout="Y1")).snr

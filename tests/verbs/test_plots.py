@@ -25,6 +25,16 @@ def test_the_cost_front():
     assert np.array_equal(cs.plot(front).axes[0].lines[0].get_ydata(), front.bits)
 
 
+def test_a_grid_of_one_snr_is_drawn_as_curves_along_its_longer_axis(ecoli):
+    grid = cs.sweep(ecoli, axes={"tau_r": [1, 0.01, 0.1], "R_T": [10, 1000]}, compute="theory")
+    (ax,) = cs.plot(grid).axes
+    assert (ax.get_xlabel(), ax.get_xscale()) == ("tau_r", "log")
+    assert [line.get_label() for line in ax.lines] == ["10", "1,000"]
+    assert np.array_equal(ax.lines[1].get_ydata(), grid.snr_theory[[1, 2, 0], 1])
+    table = cs.sweep(ecoli, table={"R_T": [10, 1000]}, compute="theory")
+    assert cs.plot(table).axes[0].get_ylabel() == "fraction of points at or below"
+
+
 def test_what_has_no_picture(ecoli):
     with pytest.raises(ValueError, match="plot takes the result of"):
         cs.plot(ecoli)

@@ -62,10 +62,10 @@ class Capacity(Summarised):
         from .._plots.measured import weights
 
         weights(ax, list(map(_shown, self.doses)), self.weights, self._label)
-        ax.set_title(f"capacity {self._bits(self.bits, self.stderr).replace('+/-', '±')}")
+        ax.set_title(f"capacity {self._bits(self.bits, self.stderr, '±')}")
 
-    def _bits(self, bits: float, stderr: float) -> str:
-        return f"{'at least ' * self.lower_bound}{with_error(bits, stderr)} bits"
+    def _bits(self, bits: float, stderr: float, sign: str = "+/-") -> str:
+        return f"{'at least ' * self.lower_bound}{with_error(bits, stderr, sign)} bits"
 
     def _summary(self) -> Summary:
         used = [(x, w) for x, w in zip(self.doses, self.weights, strict=True) if w >= 0.005]

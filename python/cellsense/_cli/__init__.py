@@ -15,7 +15,8 @@ import typer
 
 from .._support.errors import CellsenseWarning
 from .._support.provenance import build_info, describe_hardware
-from . import design, estimate, figures, information, sweep, systems
+from . import design, estimate, figures, precision, simulate, sweep
+from .options import with_groups
 from .output import BAD_INPUT, INTERRUPTED, tell
 
 # After Ctrl-C, the command has this long to save its work before another one counts.
@@ -23,23 +24,24 @@ _GRACE_SECONDS = 2
 
 app = typer.Typer(
     help="How precisely a cell can track a changing ligand concentration, and what limits it.\n\n"
-    "Times are in seconds unless they carry a unit (50ms), and energies in kT.",
+    "Times are in seconds unless they carry a unit (50ms), and energies in kT. "
+    "Each command has its own --help, with examples.",
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
-    systems.analyze,
-    systems.validate,
-    information.information,
+    precision.analyze,
+    precision.validate,
+    precision.information,
     estimate.estimate,
-    systems.simulate,
+    simulate.simulate,
     design.design,
     sweep.sweep,
     figures.figures,
 ):
-    app.command()(command)
+    app.command()(with_groups(command))
 
 
 @app.callback(invoke_without_command=True)

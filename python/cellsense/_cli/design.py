@@ -1,8 +1,7 @@
-"""The design command."""
-
-from __future__ import annotations
+"""The design command, and its closed forms for the paper's system."""
 
 import math
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,93 +10,84 @@ import typer
 import cellsense as cs
 
 from .._files.paths import require_writable
-from .._push_pull.design import RESOURCES
 from . import options as opt, tuning
-from .output import report
+from .output import Shown
 
 _SIGNAL = ("cv", "tau_c", "tau_L")
-
 # For each question: the function that answers it, and the options that it takes beyond _SIGNAL.
-_QUESTIONS: dict[str, tuple[Any, tuple[str, ...]]] = {
-    "a budget": (cs.optimize, ("R_T", "X_T", "power", "dmu", "p", "tau_r")),
-    "--allocate": (cs.allocate, ("R_T", "tau_r")),
-    "a target": (cs.cheapest, ("snr", "bits", "c_X", "c_power")),
-    "--cost": (cs.cost_front, ("cost", "c_X", "c_power")),
+_QUESTIONS = {
+    "--allocate": ("allocate", ("R_T", "tau_r")),
+    "a target": ("cheapest", ("snr", "bits", "c_X", "c_power")),
+    "--cost": ("cost_front", ("cost", "c_X", "c_power")),
+    "a budget": ("optimize", ("R_T", "X_T", "power", "dmu", "p", "tau_r")),
 }
 
 
-def _option(name: str, help: str, metavar: str = "X") -> Any:
+def _own(name: str, help: str, metavar: str = "X") -> Any:
     """Takes the parameter's own name, and the usual spelling of a flag."""
     spellings = dict.fromkeys((f"--{name}", f"--{name.lower().replace('_', '-')}"))
-    return opt.option(*spellings, metavar=metavar, help=help)
+    return opt.option(metavar, help, *spellings)
+
+
+@dataclass(frozen=True)
+class Question:
+    """What the closed forms are asked."""
+
+    cv: Annotated[float | None, _own("cv", "The signal's standard deviation over its mean.")] = None
+    tau_c: Annotated[float | None, _own("tau_c", "The receptor's correlation time.", "TIME")] = None
+    tau_L: Annotated[
+        float | None, _own("tau_L", "The signal's correlation time. [default: 1s]", "TIME")
+    ] = None
+    R_T: Annotated[float | None, _own("R_T", "Budget: receptors.")] = None
+    X_T: Annotated[float | None, _own("X_T", "Budget: readout molecules.")] = None
+    power: Annotated[float | None, _own("power", "Budget: kT per second.")] = None
+    dmu: Annotated[float | None, _own("dmu", "Fix the drive, in kT.", "ENERGY")] = None
+    p: Annotated[float | None, _own("p", "Fix the occupancy.")] = None
+    tau_r: Annotated[float | None, _own("tau_r", "Fix the integration time.", "TIME")] = None
+    snr: Annotated[float | None, _own("snr", "Target: find the cheapest design with this SNR.")] = (
+        None
+    )
+    bits: Annotated[float | None, _own("bits", "Target: the same, in bits.")] = None
+    cost: Annotated[
+        float | None, _own("cost", "Find the best design at this cost, in receptors.")
+    ] = None
+    c_X: Annotated[
+        float | None, _own("c_X", "The price of a readout molecule, in receptors. [default: 1]")
+    ] = None
+    c_power: Annotated[
+        float | None, _own("c_power", "The price of 1 kT per second. [default: 0]")
+    ] = None
 
 
 def design(
-    name: Annotated[
-        str | None, typer.Argument(metavar="[SYSTEM]", help=opt.SYSTEM_HELP, show_default=False)
-    ] = None,
-    changes: opt.Changes = None,
-    cv: Annotated[
-        float | None, _option("cv", "The signal's standard deviation over its mean.")
-    ] = None,
-    tau_c: Annotated[
-        str | None, _option("tau_c", "The receptor's correlation time.", "TIME")
-    ] = None,
-    tau_L: Annotated[
-        str | None, _option("tau_L", "The signal's correlation time. [default: 1s]", "TIME")
-    ] = None,
-    R_T: Annotated[float | None, _option("R_T", "Budget: receptors.")] = None,
-    X_T: Annotated[float | None, _option("X_T", "Budget: readout molecules.")] = None,
-    power: Annotated[float | None, _option("power", "Budget: kT per second.")] = None,
-    dmu: Annotated[float | None, _option("dmu", "Fix the drive, in kT.", "ENERGY")] = None,
-    p: Annotated[float | None, _option("p", "Fix the occupancy.")] = None,
-    tau_r: Annotated[str | None, _option("tau_r", "Fix the integration time.", "TIME")] = None,
+    name: Annotated[str | None, opt.argument("SYSTEM", opt.SYSTEM_HELP)] = None,
+    *,
+    setup: opt.Setup,
+    question: Question,
     allocate: Annotated[
         bool,
         typer.Option(
             "--allocate", help="Match readouts and power to R_T, so that none is in excess."
         ),
     ] = False,
-    snr: Annotated[
-        float | None, _option("snr", "Target: find the cheapest design with this SNR.")
-    ] = None,
-    bits: Annotated[float | None, _option("bits", "Target: the same, in bits.")] = None,
-    cost: Annotated[
-        float | None, _option("cost", "Find the best design at this cost, in receptors.")
-    ] = None,
-    c_X: Annotated[
-        float | None, _option("c_X", "The price of a readout molecule, in receptors. [default: 1]")
-    ] = None,
-    c_power: Annotated[
-        float | None, _option("c_power", "The price of 1 kT per second. [default: 0]")
-    ] = None,
-    vary: tuning.Vary = None,
-    limit: tuning.Limits = None,
-    maximize: tuning.Maximize = None,
-    horizon: tuning.Horizon = None,
-    starts: tuning.Starts = None,
-    threads: opt.Threads = None,
-    input: opt.Input = None,
-    readout: opt.Readout = None,
-    volume: opt.Volume = None,
-    molecules_per_unit: opt.MoleculesPerUnit = None,
-    plot: opt.PlotFile = None,
-    output: Annotated[
-        Path | None,
-        opt.option(
-            "-o", "--output", metavar="FILE", help="Save the design as .toml, or a network as .xml."
-        ),
-    ] = None,
+    search: tuning.Search,
     information: Annotated[
         bool, typer.Option("--information", help="Also measure the design's true bits.")
     ] = False,
-    seed: opt.SeedOption = None,
-    as_json: opt.AsJson = False,
+    seed: opt.Seed = None,
+    output: Annotated[
+        Path | None,
+        opt.option(
+            "FILE", "Save the design as .toml, or a network also as .xml.", "-o", "--output"
+        ),
+    ] = None,
+    shown: Shown,
 ) -> None:
-    """Find the best design for a budget or a target, or diagnose a system.
+    """Diagnose a system or a network, or find its best design.
 
-    SYSTEM alone is diagnosed. Otherwise it supplies the signal, tau_c, and any budget that is not
-    given; a budget of inf is unlimited. A network is diagnosed too, or tuned with --vary.
+    SYSTEM alone is diagnosed. The options from --cv to --allocate design the paper's system for a
+    budget or a target: SYSTEM then supplies the signal, tau_c, and any budget that is not given,
+    and a budget of inf is unlimited. Those from --vary to --threads tune any network.
 
     \b
       cellsense design ecoli
@@ -107,44 +97,25 @@ def design(
       cellsense design cascade --plot sensitivities.png
       cellsense design net.toml --vary kr=0.1:100 --vary X=10:1e5 --limit molecules=2e4
     """
-    times = {
-        key: opt.time_value(key, text)
-        for key, text in dict(tau_c=tau_c, tau_L=tau_L, tau_r=tau_r).items()
-    }
-    budgets = dict(R_T=R_T, X_T=X_T, power=power, dmu=dmu, p=p)
-    values = opt.given(
-        cv=cv, snr=snr, bits=bits, cost=cost, c_X=c_X, c_power=c_power, **times, **budgets
-    )
-    reading = opt.given(
-        input=input, readout=readout, volume=volume, molecules_per_unit=molecules_per_unit
-    )
-    searching = opt.given(
-        limit=limit or None,
-        maximize=maximize,
-        horizon=opt.time_value("horizon", horizon),
-        starts=starts,
-        threads=threads,
-    )
-    if seed is not None and not (information or vary):
-        raise ValueError("--seed goes with --information or --vary")
-    if changes and name is None:
-        raise ValueError("--set changes a SYSTEM, but none was given")
-    if name is None and (vary or reading):
-        raise ValueError(f"{opt.flag('vary' if vary else min(reading))} needs a SYSTEM")
-    if searching and not vary:
-        raise ValueError(f"--{min(searching)} goes with --vary")
-    system = opt.read_system(name, changes, **reading) if name is not None else None
-    as_network = bool(vary) or not isinstance(system, cs.System | None)
+    from .._network.files import SAVED_SUFFIXES
+
+    values = opt.given(**vars(question))
+    if not (information or search.vary):
+        opt.refuse(opt.flags(seed=seed), "goes with --information or --vary")
+    if name is None:
+        opt.refuse(setup.flags() + opt.flags(vary=search.vary), "needs a SYSTEM")
+    if not search.vary:
+        opt.refuse(opt.flags(**vars(search)), "goes with --vary")
+    system = None if name is None else setup.read(name)
+    as_network = bool(search.vary) or not isinstance(system, cs.System | None)
     if output:
-        require_writable(output, tuning.SUFFIXES if as_network else (".toml",))
+        require_writable(output, SAVED_SUFFIXES if as_network else (".toml",))
         opt.refuse_overwriting(output, Path(name) if name else None)
     if as_network:
-        tuning.refuse_options([*values, *["allocate"] * allocate])
-        shown = tuning.Shown(as_json, plot, output, information)
-        tuning.design(system, vary or [], searching, seed, shown)
+        _refuse_closed_forms([*values, *["allocate"] * allocate])
+        tuning.design(system, search, information, seed, output, shown)
         return
-    if plot:
-        raise ValueError("--plot draws the diagnosis of a network, and not of the paper's system")
+    opt.refuse(opt.flags(plot=shown.plot), "draws the diagnosis of a network, and not of a system")
 
     result: cs.Diagnosis | cs.Design
     if system and not allocate and set(values) <= set(_SIGNAL):
@@ -152,8 +123,7 @@ def design(
         best: cs.Design = result.best
     else:
         result = best = _answer(system, values, allocate)
-    summaries = [result._summary()]
-    data = result.to_dict()
+    data, summaries = result.to_dict(), [result._summary()]
     if best is result and data["system"]:
         summaries.append(best.system._summary())
     if information:
@@ -161,32 +131,32 @@ def design(
         summaries.append(measured._summary())
         data["information"] = measured.to_dict()
     # The answer is shown even if it has no rate constants to save.
-    report(as_json, data, *summaries)
+    shown.report(data, *summaries)
     if output:
         cs.save(best.system, output)
 
 
-def _answer(system: cs.System | None, values: dict[str, Any], allocate: bool) -> cs.Design:
-    targeted = "snr" in values or "bits" in values
-    question = (
-        "--allocate"
-        if allocate
-        else "a target"
-        if targeted
-        else "--cost"
-        if "cost" in values
-        else "a budget"
-    )
+def _refuse_closed_forms(names: list[str]) -> None:
+    if names:
+        instead = {"power": "--limit power=X", "cv": "--set cv=X", "tau_L": "--set tau_L=X"}
+        advice = instead.get(names[0], "--set, --vary and --limit")
+        raise ValueError(
+            f"--{names[0]} is for the paper's closed forms; for a network use {advice}"
+        )
+
+
+def _answer(system: "cs.System | None", values: dict[str, Any], allocate: bool) -> "cs.Design":
+    asked = (allocate, "snr" in values or "bits" in values, "cost" in values, True)
+    question = list(_QUESTIONS)[asked.index(True)]
     function, accepted = _QUESTIONS[question]
-    for key in values:
-        if key not in (*_SIGNAL, *accepted):
-            raise ValueError(f"--{key} does not go with {question}")
-    required = ("cv", "tau_c", "R_T") if allocate else ("cv", "tau_c")
+    others = [f"--{key}" for key in values if key not in (*_SIGNAL, *accepted)]
+    opt.refuse(others, f"does not go with {question}")
     if system:
         known = {**system._parameters(), "power": system.power or math.inf}
-        supplied = (*_SIGNAL, *(key for key in RESOURCES if key in accepted))
+        supplied = (*_SIGNAL, *(key for key in ("R_T", "X_T", "power") if key in accepted))
         values = {**{key: known[key] for key in supplied}, **values}
+    required = ("cv", "tau_c", "R_T") if allocate else ("cv", "tau_c")
     if missing := [f"--{key}" for key in required if key not in values]:
         raise ValueError(f"design needs a SYSTEM, or else {' and '.join(missing)}")
-    result: cs.Design = function(**values)
+    result: cs.Design = getattr(cs, function)(**values)
     return result._in_terms_of(system.signal) if system else result

@@ -1,12 +1,9 @@
 """The estimate command."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
-import typer
 
 import cellsense as cs
 
@@ -16,63 +13,61 @@ from .._support.arguments import as_choice
 from .._support.broadcast import label_of
 from .._support.summary import Summary
 from . import options as opt
-from .ligand import TimeUnit
-from .output import report
+from .options import option
+from .output import Shown
 
 if TYPE_CHECKING:
-    import xarray as xr
+    from xarray import Dataset
 
 # More values than this, of an input that each cell keeps, are taken as a continuous one.
 _MOST_DOSES = 50
 _MOST_LAGS = 1000
 
 
-def _column(name: str, help: str) -> Any:
-    return opt.option(name, metavar="COLUMN", help=help)
-
-
 def estimate(
-    file: Annotated[
-        Path,
-        typer.Argument(metavar="FILE", help="A text, .gz or .xlsx table.", show_default=False),
-    ],
-    time: Annotated[str | None, _column("--time", "The times, by name or number.")] = None,
+    file: Annotated[Path, opt.argument("FILE", "A text, .gz or .xlsx table.")],
+    *,
+    input: Annotated[str | None, option("COLUMN", "The input or dose, by name or number.")] = None,
+    readout: Annotated[str | None, option("COLUMN", "The response.")] = None,
+    time: Annotated[str | None, option("COLUMN", "The times.")] = None,
     cell: Annotated[
-        list[str] | None, _column("--cell", "What names a cell. May be repeated.")
+        list[str] | None, option("COLUMN", "What names a cell. May be repeated.")
     ] = None,
-    input: Annotated[str | None, _column("--input", "The input or dose.")] = None,
-    readout: Annotated[str | None, _column("--readout", "The response.")] = None,
     where: Annotated[
-        list[str] | None,
-        opt.option(metavar="COLUMN=VALUE", help="Keep only these rows. May be repeated."),
+        list[str] | None, option("COLUMN=VALUE", "Keep only these rows. May be repeated.")
     ] = None,
     layout: Annotated[
-        str | None, opt.option(metavar="NAME", help="long, rows, columns or snapshots.")
+        str | None,
+        option(
+            "NAME",
+            "long (a row for each cell and time), rows or columns (one for each cell), or "
+            "snapshots (no time). [default: from the header]",
+        ),
     ] = None,
-    time_unit: TimeUnit = None,
+    time_unit: opt.TimeUnit = None,
     sheet: opt.Sheet = None,
     encoding: opt.Encoding = None,
     compute: Annotated[
         str | None,
-        opt.option(
-            metavar="NAME",
-            help="information or capacity. [default: capacity if each cell has one of a few doses]",
-        ),
+        option("NAME", "information or capacity. [default: capacity for a few fixed doses]"),
     ] = None,
     lag: Annotated[
         str | None,
-        opt.option(
-            metavar="TIMES",
-            help="Take the readout this much later: a time, a list or FROM:TO:STEP.",
+        option(
+            "TIMES",
+            "Take the readout this much later: a time, or the best of a list or FROM:TO:STEP.",
         ),
     ] = None,
-    seed: opt.SeedOption = None,
+    seed: opt.Seed = None,
     threads: opt.Threads = None,
-    as_json: opt.AsJson = False,
-    plot: opt.PlotFile = None,
+    shown: Shown,
 ) -> None:
-    """Estimate the bits in a table of measured cells."""
-    opt.check_plot_file(plot)
+    """Estimate the bits in a table of measured cells.
+
+    \b
+      cellsense estimate traces.csv --input ligand --readout GFP --cell track --lag 0:5min:30s
+      cellsense estimate doses.xlsx --where strain=wt --plot weights.png
+    """
     if compute is not None:
         as_choice("--compute", compute, ("information", "capacity"))
     data = cs.load_traces(
@@ -108,21 +103,18 @@ def estimate(
     }
     rows = [(name, str(value)) for name, value in read.items()]
     document = {"compute": compute, "data": {"file": str(file), **read}, **result.to_dict()}
-    report(as_json, document, Summary("Data", rows), result._summary())
-    opt.write_plot(result, plot)
+    shown.report(document, Summary("Data", rows), result._summary(), drawn=result)
 
 
 def _conditions(where: list[str]) -> dict[str, list[str]]:
     wanted: dict[str, list[str]] = {}
     for condition in where:
-        name, mark, value = condition.partition("=")
-        if not mark:
-            raise ValueError(f"--where takes COLUMN=VALUE, as in strain=wt, got {condition!r}")
+        name, value = opt.name_and_value("--where", condition, "COLUMN=VALUE", "strain=wt")
         wanted.setdefault(name.strip(), []).append(value)
     return wanted
 
 
-def _has_doses(data: xr.Dataset) -> bool:
+def _has_doses(data: "Dataset") -> bool:
     if data.input.dims != ("cell",):
         return False
     if data.input.dtype == object:
@@ -130,7 +122,7 @@ def _has_doses(data: xr.Dataset) -> bool:
     return len(np.unique(data.input)) <= min(_MOST_DOSES, data.sizes["cell"] / 2)
 
 
-def _lags(text: str | None, data: xr.Dataset) -> Any:
+def _lags(text: str | None, data: "Dataset") -> Any:
     """They can have a unit only if the file's times have one."""
     if text is None:
         return 0.0

@@ -1,18 +1,18 @@
 """The figures command."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from .options import argument, option
+
 
 def figures(
     folder: Annotated[
-        Path, typer.Argument(metavar="DIR", help="Made if it does not exist.", show_default=False)
+        Path, argument("DIR", "The folder to fill. It is made if it does not exist.")
     ],
-    kind: Annotated[str, typer.Option("--format", metavar="NAME", help="png, pdf or svg.")] = "png",
+    kind: Annotated[str, option("NAME", "png, pdf or svg. [default: png]", "--format")] = "png",
 ) -> None:
     """Draw the paper's result figures, each with its data as CSV."""
     from .._push_pull.figures import write_figures

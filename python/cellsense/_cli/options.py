@@ -1,22 +1,24 @@
-"""The options that commands share, and their conversion."""
+"""The options that commands share.
 
-from __future__ import annotations
+The commands import the package's own modules only once they run, so that --help is quick.
+"""
 
+import functools
+import inspect
 import re
 from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from .. import motifs
 from .._files.quantities import parse_quantity
 from .._files.units import ENERGY, NUMBER, TIME, Dimension
-from .._models import family_of, find_model
 
 SYSTEM_HELP = (
-    f"A preset (ecoli, yeast), a motif ({', '.join(motifs.__all__)}), "
-    "or a TOML, SBML or Antimony file."
+    "A TOML, SBML or Antimony file, a preset (ecoli, yeast), or a motif (adapting, bifunctional, "
+    "cascade, cooperative, enzymes, negative_feedback, positive_feedback, reporter)."
 )
 
 
@@ -44,136 +46,132 @@ def _seed(text: str) -> int:
     return _whole_number(text)
 
 
-def option(*names: str, metavar: str, help: str) -> Any:
-    """An option with a value. X stands for a number, and N for a whole one."""
-    parsers: dict[str, Callable[[str], float]] = {
-        "X": _number,
-        "LITRES": _number,
-        "N": _whole_number,
-        "SEED": _seed,
-        "ENERGY": lambda text: _number(text, ENERGY),
-    }
-    parser = parsers.get(metavar)
+_PARSERS: dict[str, Callable[[str], float]] = {
+    **dict.fromkeys(("X", "BITS", "LITRES"), _number),
+    "N": _whole_number,
+    "SEED": _seed,
+    "TIME": lambda text: _number(text, TIME),
+    "ENERGY": lambda text: _number(text, ENERGY),
+}
+
+
+def option(metavar: str, help: str, *names: str) -> Any:
+    """An option with a value, whose `metavar` says how it is read. It is named as its parameter."""
+    parser = _PARSERS.get(metavar)
     return typer.Option(*names, metavar=metavar, help=help, show_default=False, parser=parser)
 
 
-SystemName = Annotated[str, typer.Argument(metavar="SYSTEM", help=SYSTEM_HELP, show_default=False)]
-Changes = Annotated[
-    list[str] | None,
-    option(
-        "--set", metavar="NAME=VALUE", help="Change a parameter, as in tau_r=50ms. May be repeated."
-    ),
+def argument(metavar: str, help: str) -> Any:
+    return typer.Argument(metavar=metavar, help=help, show_default=False)
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Let a parameter whose type is a dataclass stand for the options that are its fields."""
+    groups = {}
+    parameters: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if is_dataclass(group := parameter.annotation) and isinstance(group, type):
+            groups[name] = group
+            parameters += inspect.signature(group).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        grouped = {
+            name: group(**{field.name: values.pop(field.name) for field in fields(group)})
+            for name, group in groups.items()
+        }
+        command(**values, **grouped)
+
+    signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in parameters])
+    vars(run)["__signature__"] = signature
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
+
+
+SystemName = Annotated[str, argument("SYSTEM", SYSTEM_HELP)]
+Seed = Annotated[
+    int | None, option("SEED", "Repeats a run. By default one is drawn and shown.", "--seed")
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print strict JSON in place of the table.")]
-PlotFile = Annotated[
-    Path | None,
-    option("--plot", metavar="FILE", help="Draw the result to a .png, .pdf or .svg file."),
-]
-SeedOption = Annotated[
-    int | None,
-    option("--seed", metavar="SEED", help="Repeats a run. By default one is drawn and shown."),
-]
-Threads = Annotated[int | None, option("--threads", metavar="N", help="By default, all cores.")]
-Step = Annotated[
-    str | None,
-    option(
-        "--step",
-        metavar="TIME",
-        help="The longest step. By default it follows from the timescales.",
-    ),
-]
-AutoMethod = Annotated[
-    str | None,
-    option("--method", metavar="NAME", help="auto, gillespie or tau_leap. [default: auto]"),
-]
+Threads = Annotated[int | None, option("N", "The threads to use. [default: all cores]")]
+Step = Annotated[float | None, option("TIME", "The longest step. [default: from the timescales]")]
+AutoMethod = Annotated[str | None, option("NAME", "auto, gillespie or tau_leap. [default: auto]")]
 Budget = Annotated[
-    str | None, option(metavar="TIME", help="The most work, in nominal core time. [default: 60s]")
+    float | None, option("TIME", "The most work, in nominal core time. [default: 60s]")
 ]
 Horizon = Annotated[
-    str | None,
-    option(metavar="TIME", help="Measure the information on L this much later. [default: 0]"),
+    float | None,
+    option("TIME", "Measure the information on the input this much later. [default: 0]"),
 ]
 Tolerance = Annotated[
-    float | None,
-    option(
-        "--tolerance",
-        metavar="X",
-        help="How far the theory may be off and still agree. [default: 0.05]",
-    ),
+    float | None, option("X", "How far the theory may be off and still agree. [default: 0.05]")
 ]
-Encoding = Annotated[
-    str | None,
-    option("--encoding", metavar="NAME", help="The code page of a text table, such as cp1251."),
-]
-Sheet = Annotated[
-    str | None,
-    option("--sheet", metavar="NAME", help="The sheet of a workbook that holds the table."),
-]
+TimeUnit = Annotated[str | None, option("UNIT", "The unit of the table's times, if it gives none.")]
+Sheet = Annotated[str | None, option("NAME", "The sheet of a workbook that holds the table.")]
+Encoding = Annotated[str | None, option("NAME", "The code page of a text table, such as cp1251.")]
 
 
-Input = Annotated[str | None, option("--input", metavar="NAME", help="What a network senses.")]
-Readout = Annotated[
-    str | None,
-    option("--readout", metavar="FORMULA", help="What it reads out, as in Y or 'Y + 2 D'."),
-]
-Volume = Annotated[
-    float | None,
-    option("--volume", metavar="LITRES", help="The real size of the file's largest compartment."),
-]
-MoleculesPerUnit = Annotated[
-    float | None,
-    option("--molecules-per-unit", metavar="X", help="The molecules in one unit of its amounts."),
-]
+@dataclass(frozen=True)
+class Setup:
+    """What turns a SYSTEM into the model that is meant."""
+
+    changes: Annotated[
+        list[str] | None,
+        option(
+            "NAME=VALUE", "Change a value or the signal, as in tau_L=5s. May be repeated.", "--set"
+        ),
+    ] = None
+    input: Annotated[
+        str | None, option("NAME", "What a network senses. With --set cv=X it follows a signal.")
+    ] = None
+    readout: Annotated[
+        str | None, option("FORMULA", "What a network reads out, as in Y or 'Y + 2 D'.")
+    ] = None
+    volume: Annotated[
+        float | None, option("LITRES", "The real size of an SBML model's largest compartment.")
+    ] = None
+    molecules_per_unit: Annotated[
+        float | None, option("X", "The molecules in one unit of an SBML model's amounts.")
+    ] = None
+
+    def read(self, name: str) -> Any:
+        from .._models import family_of, find_model
+
+        system = find_model(name, Path(), given(**vars(self) | {"changes": None}))
+        return family_of(system).changed(self.changes_to(system))
+
+    def changes_to(self, system: Any) -> dict[str, Any]:
+        from .._models import family_of
+
+        pairs = (name_and_value("--set", x, "NAME=VALUE", "tau_L=5s") for x in self.changes or ())
+        return family_of(system).schema.parse(pairs)
+
+    def flags(self) -> list[str]:
+        """Those that were given."""
+        return ["--set"] * bool(self.changes) + flags(**vars(self) | {"changes": None})
 
 
-def read_system(name: str, changes: list[str] | None, **network: Any) -> Any:
-    """`network` holds the options of `load_network`."""
-    system = find_model(name, Path(), given(**network))
-    return family_of(system).changed(parse_changes(system, changes))
-
-
-def parse_changes(system: Any, changes: list[str] | None) -> dict[str, Any]:
-    for change in changes or ():
-        if "=" not in change:
-            raise ValueError(f"--set takes NAME=VALUE, as in tau_r=50ms, got {change!r}")
-    return family_of(system).schema.parse(change.partition("=")[::2] for change in changes or ())
-
-
-def time_value(name: str, text: str | None) -> float | None:
-    return None if text is None else parse_quantity(text, name, TIME)
-
-
-def time_values(name: str, text: str | None) -> list[Any] | None:
-    """From a list with commas or line breaks. Each time has its own unit, or is in seconds."""
-    if text is None:
-        return None
-    items = ",".join(text.strip().splitlines()).split(",")
-    return [time_value(f"{name}[{i}]", item) for i, item in enumerate(items)]
+def name_and_value(flag: str, entry: str, form: str, example: str) -> tuple[str, str]:
+    name, mark, value = entry.partition("=")
+    if not mark:
+        raise ValueError(f"{flag} takes {form}, as in {example}, got {entry!r}")
+    return name, value
 
 
 def given(**values: Any) -> dict[str, Any]:
     """The options that were set, so that the defaults stay with the functions."""
-    return {name: value for name, value in values.items() if value is not None}
+    return {name: value for name, value in values.items() if value not in (None, [], ())}
 
 
-def flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+def flags(**values: Any) -> list[str]:
+    return [f"--{name.replace('_', '-')}" for name in given(**values)]
 
 
-def check_plot_file(path: Path | None) -> None:
-    if path is not None:
-        from .._files.paths import require_writable
-        from .._plots.style import SUFFIXES
-
-        require_writable(path, SUFFIXES)
-
-
-def write_plot(result: Any, path: Path | None) -> None:
-    if path is not None:
-        from .._plot import plot
-        from .._plots.style import save_figure
-
-        save_figure(plot(result), path)
+def refuse(flags: list[str], reason: str) -> None:
+    """An option that would have no effect is an error."""
+    if flags:
+        raise ValueError(f"{flags[0]} {reason}")
 
 
 def refuse_overwriting(output: Path, source: Path | None) -> None:

@@ -1,15 +1,21 @@
-"""What the commands print: tables for people, or strict JSON."""
-
-from __future__ import annotations
+"""What the commands give: tables for people or strict JSON, and a plot."""
 
 import json
 import math
 import re
 import sys
-from typing import Any
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
 
+import typer
+
+import cellsense as cs
+
+from .._files.paths import require_writable
 from .._support.provenance import stamp
 from .._support.summary import Summary
+from .options import option
 
 POINTS_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -19,11 +25,36 @@ def tell(message: str) -> None:
     sys.stderr.write(_printable(message) + "\n")
 
 
-def report(as_json: bool, data: dict[str, Any], *summaries: Summary) -> None:
-    if as_json:
-        document = _strict({**stamp("report"), **data})
-        sys.stdout.write(json.dumps(document, indent=2, allow_nan=False) + "\n")
-        return
+@dataclass(frozen=True)
+class Shown:
+    """How a result is shown."""
+
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print strict JSON in place of the table.")
+    ] = False
+    plot: Annotated[
+        Path | None, option("FILE", "Draw the result to a .png, .pdf or .svg file.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.plot is not None:
+            from .._plots.style import SUFFIXES
+
+            require_writable(self.plot, SUFFIXES)
+
+    def report(self, data: dict[str, Any], *summaries: Summary, drawn: Any = None) -> None:
+        if self.as_json:
+            document = _strict({**stamp("report"), **data})
+            sys.stdout.write(json.dumps(document, indent=2, allow_nan=False) + "\n")
+        else:
+            _print(summaries)
+        if self.plot is not None:
+            from .._plots.style import save_figure
+
+            save_figure(cs.plot(drawn), self.plot)
+
+
+def _print(summaries: tuple[Summary, ...]) -> None:
     from rich.console import Console
     from rich.padding import Padding
     from rich.table import Table

@@ -1,8 +1,5 @@
 """The sweep command."""
 
-from __future__ import annotations
-
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,11 +10,9 @@ import typer
 import cellsense as cs
 
 from .._files.paths import require_writable
-from .._files.results import SUFFIXES
-from .._sweep.plans import input_files, read_systems
-from .._sweep.report import summarise, sweep_report
 from . import options as opt
-from .output import POINTS_FAILED, report, tell
+from .options import option
+from .output import POINTS_FAILED, Shown, tell
 
 _CONNECT_SECONDS = 4
 
@@ -25,83 +20,67 @@ _CONNECT_SECONDS = 4
 def sweep(
     file: Annotated[
         Path,
-        typer.Argument(
-            metavar="FILE",
-            help="A TOML sweep file, or a table of systems (text or .xlsx).",
-            show_default=False,
-        ),
+        opt.argument("FILE", "A TOML sweep file, or a table (text or .xlsx) with a row a point."),
     ],
-    output: Annotated[
-        Path,
-        opt.option("-o", "--output", metavar="OUT", help="The results, as a .nc or .csv file."),
-    ],
+    *,
+    output: Annotated[Path, option("OUT", "The results, as a .nc or .csv file.", "-o", "--output")],
     base: Annotated[
-        str | None,
-        opt.option(
-            "--system", metavar="SYSTEM", help=f"What a table's rows amend. {opt.SYSTEM_HELP}"
-        ),
+        str | None, option("SYSTEM", f"What a table's rows amend. {opt.SYSTEM_HELP}", "--system")
     ] = None,
-    changes: opt.Changes = None,
-    input: opt.Input = None,
-    readout: opt.Readout = None,
-    volume: opt.Volume = None,
-    molecules_per_unit: opt.MoleculesPerUnit = None,
+    setup: opt.Setup,
+    sheet: opt.Sheet = None,
+    encoding: opt.Encoding = None,
     compute: Annotated[
         str | None,
-        opt.option(
-            metavar="LIST",
-            help="May also list information and rate. [default: theory,exact,simulation]",
+        option(
+            "LIST",
+            "Any of theory, exact, simulation, information and rate. [default: the first three; "
+            "a network has no exact]",
         ),
     ] = None,
     rtol: Annotated[
         float | None,
-        opt.option(metavar="X", help="Each simulation's relative standard error. [default: 0.02]"),
+        option("X", "The target for each SNR's relative standard error. [default: 0.02]"),
     ] = None,
     method: opt.AutoMethod = None,
     tolerance: opt.Tolerance = None,
     budget: Annotated[
-        str | None,
-        opt.option(
-            metavar="TIME", help="The most work for a point, in nominal core time. [default: 5s]"
-        ),
+        float | None,
+        option("TIME", "The most work for a point, in nominal core time. [default: 5s]"),
     ] = None,
     horizon: opt.Horizon = None,
     atol: Annotated[
-        float | None,
-        opt.option(metavar="BITS", help="The information's standard error. [default: 0.01]"),
+        float | None, option("BITS", "The target for the bits' standard error. [default: 0.01]")
     ] = None,
-    seed: opt.SeedOption = None,
+    seed: opt.Seed = None,
     checkpoint: Annotated[
         Path | None,
-        opt.option(
-            metavar="FILE",
-            help="Keeps finished points. [default: OUT.checkpoint, removed at the end]",
-        ),
+        option("FILE", "Keeps finished points. [default: OUT.checkpoint, removed at the end]"),
     ] = None,
     scheduler: Annotated[
-        str | None,
-        opt.option(metavar="ADDRESS", help="Run on this Dask scheduler, as in tcp://host:8786."),
+        str | None, option("ADDRESS", "Run on this Dask scheduler, as in tcp://host:8786.")
     ] = None,
     threads: opt.Threads = None,
-    sheet: opt.Sheet = None,
-    encoding: opt.Encoding = None,
-    as_json: opt.AsJson = False,
-    plot: opt.PlotFile = None,
+    shown: Shown,
 ) -> None:
-    """Run theory, exact value and simulation over many systems.
+    """Run the theory and simulations over a grid or a table of parameters.
 
     After an interruption, the same command carries on. The exit status is 1 if a point failed.
+
+    \b
+      cellsense sweep grid.toml -o results.nc
+      cellsense sweep strains.csv --system ecoli --compute theory,information -o results.csv
     """
+    from .._files.results import SUFFIXES
+    from .._sweep.plans import input_files
+    from .._sweep.report import summarise, sweep_report
+
     require_writable(output, SUFFIXES)
     for source in input_files(file):
         opt.refuse_overwriting(output, source)
     if checkpoint is not None and checkpoint.resolve() == output.resolve():
         raise ValueError(f"the checkpoint and the output cannot both be {output}")
-    opt.check_plot_file(plot)
-    network = opt.given(
-        input=input, readout=readout, volume=volume, molecules_per_unit=molecules_per_unit
-    )
-    points = _points(file, base, changes, network, encoding, sheet)
+    points = _points(file, base, setup, encoding, sheet)
     own_checkpoint = output.with_name(output.name + ".checkpoint")
 
     with _connected(scheduler) as client:
@@ -115,8 +94,8 @@ def sweep(
                 rtol=rtol,
                 method=method,
                 tolerance=tolerance,
-                budget=opt.time_value("budget", budget),
-                horizon=opt.time_value("horizon", horizon),
+                budget=budget,
+                horizon=horizon,
                 atol=atol,
                 threads=threads,
                 encoding=encoding,
@@ -130,32 +109,25 @@ def sweep(
     gist = sweep_report(result)
     summary = summarise(gist)
     summary.rows.append(("saved to", str(output)))
-    report(as_json, {**gist, "output": str(output)}, summary)
-    opt.write_plot(result, plot)
+    shown.report({**gist, "output": str(output)}, summary, drawn=result)
     if "failed" in gist["status"]:
         raise typer.Exit(POINTS_FAILED)
 
 
 def _points(
-    file: Path,
-    base: str | None,
-    changes: list[str] | None,
-    network: dict[str, Any],
-    encoding: str | None,
-    sheet: str | None,
+    file: Path, base: str | None, setup: opt.Setup, encoding: str | None, sheet: str | None
 ) -> dict[str, Any]:
-    if base is None and network:
-        flag = min(network).replace("_", "-")
-        raise ValueError(f"--{flag} goes with a network given by --system, but none was given")
-    if base is None and not changes:
-        return {"system": file, "sheet": sheet}
+    from .._sweep.plans import read_systems
+
     if file.suffix.lower() == ".toml":
-        raise ValueError("--system and --set go with a table; a TOML sweep file has its own system")
+        unused = opt.flags(system=base) + setup.flags()
+        opt.refuse(unused, "goes with a table; a TOML sweep file has its own system")
     if base is None:
-        raise ValueError("--set changes the system given by --system, but none was given")
-    system = opt.read_system(base, changes, **network)
+        opt.refuse(setup.flags(), "goes with --system, but none was given")
+        return {"system": file, "sheet": sheet}
+    system = setup.read(base)
     table = read_systems(file, system, encoding, sheet)
-    for name in opt.parse_changes(system, changes):
+    for name in setup.changes_to(system):
         if name in table:
             raise ValueError(f"--set {name} would have no effect: {file} has a column {name}")
     return {"system": system, "table": table}
@@ -166,6 +138,8 @@ def _connected(address: str | None) -> Iterator[Any]:
     if address is None:
         yield None
         return
+    import logging
+
     try:
         from distributed import Client
     except ImportError:

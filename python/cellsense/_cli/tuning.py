@@ -1,93 +1,74 @@
 """The design command for a network: its diagnosis, or its tuning."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import cellsense as cs
 
 from .._files.quantities import parse_quantity
-from .._models import family_of, model_of
-from .._network.design.landscape import OBJECTIVES
-from .._network.files import SBML_SUFFIXES
 from . import options as opt
-from .output import report
-
-SUFFIXES = (".toml", *SBML_SUFFIXES)
-
-Vary = Annotated[
-    list[str] | None,
-    opt.option("--vary", metavar="NAME=LOW:HIGH", help="Tune a rate or a count. May be repeated."),
-]
-Limits = Annotated[
-    list[str] | None,
-    opt.option(
-        "--limit",
-        metavar="NAME=MOST",
-        help="Limit power, molecules, spread or a formula, as X+Y. May be repeated.",
-    ),
-]
-Maximize = Annotated[
-    str | None,
-    opt.option("--maximize", metavar="NAME", help=f"{', '.join(OBJECTIVES)}. [default: snr]"),
-]
-Horizon = Annotated[
-    str | None, opt.option("--horizon", metavar="TIME", help="How far ahead future_snr looks.")
-]
-Starts = Annotated[
-    int | None, opt.option("--starts", metavar="N", help="The searches to run. [default: 8]")
-]
+from .options import option
+from .output import Shown
 
 
-class Shown(NamedTuple):
-    """What is to become of the result."""
+@dataclass(frozen=True)
+class Search:
+    """The arguments of `tune`."""
 
-    as_json: bool
-    plot: Path | None
-    output: Path | None
-    information: bool
-
-
-def refuse_options(names: Sequence[str]) -> None:
-    """Those of the closed forms."""
-    if names:
-        name = names[0]
-        instead = {"power": "--limit power=X", "cv": "--set cv=X", "tau_L": "--set tau_L=X"}
-        advice = instead.get(name, "--set, --vary and --limit")
-        raise ValueError(f"--{name} is for the paper's closed forms; for a network use {advice}")
+    vary: Annotated[
+        list[str] | None, option("NAME=LOW:HIGH", "Tune a rate or a count. May be repeated.")
+    ] = None
+    limit: Annotated[
+        list[str] | None,
+        option(
+            "NAME=MOST", "Limit power, molecules, spread or a formula, as X+Y. May be repeated."
+        ),
+    ] = None
+    maximize: Annotated[
+        str | None,
+        option("NAME", "snr, rate, gaussian_rate, future_snr or slope_snr. [default: snr]"),
+    ] = None
+    horizon: Annotated[float | None, option("TIME", "How far ahead future_snr looks.")] = None
+    starts: Annotated[int | None, option("N", "The searches to run. [default: 8]")] = None
+    threads: opt.Threads = None
 
 
 def design(
-    model: Any, vary: Sequence[str], options: Mapping[str, Any], seed: int | None, shown: Shown
+    system: Any,
+    search: Search,
+    information: bool,
+    seed: int | None,
+    output: Path | None,
+    shown: Shown,
 ) -> None:
-    opt.check_plot_file(shown.plot)
-    if shown.output and not vary:
+    from .._models import model_of
+
+    if output and not search.vary:
         raise ValueError("-o saves a tuned network, so it needs --vary")
-    network = model_of(model).as_network()
+    network = model_of(system).as_network()
     results: dict[str, Any] = {}
-    if vary:
-        options = dict(options)
-        limits = _parse_limits(options.pop("limit", ()))
-        tuned = cs.tune(
-            network, vary=_parse_vary(network, vary), limits=limits, seed=seed, **options
-        )
-        network, results["tuning"] = tuned.network, tuned
+    if search.vary:
+        vary = _parse_vary(model_of(network).family().schema, search.vary)
+        limits = _parse_limits(search.limit or ())
+        settings = opt.given(**vars(search) | {"vary": None, "limit": None})
+        results["tuning"] = cs.tune(network, vary=vary, limits=limits, seed=seed, **settings)
+        network = results["tuning"].network
         # Before anything that could fail, so that the search is not lost.
-        if shown.output:
-            cs.save(network, shown.output)
-    if shown.plot or not vary:
+        if output:
+            cs.save(network, output)
+    if shown.plot or not search.vary:
         results["diagnosis"] = cs.diagnose(network)
-    if shown.information:
+    if information:
         results["information"] = cs.information(network, seed=seed)
     (_, main), *rest = results.items()
     data = main.to_dict() | {name: result.to_dict() for name, result in rest}
-    report(shown.as_json, data, *(result._summary() for result in results.values()))
-    opt.write_plot(results.get("diagnosis"), shown.plot)
+    summaries = (result._summary() for result in results.values())
+    shown.report(data, *summaries, drawn=results.get("diagnosis"))
 
 
-def _parse_vary(network: cs.Network, entries: Iterable[str]) -> dict[str, tuple[float, float]]:
+def _parse_vary(schema: Any, entries: Iterable[str]) -> dict[str, tuple[float, float]]:
     lows, highs = [], []
     for entry in entries:
         name, _, bounds = entry.partition("=")
@@ -96,7 +77,6 @@ def _parse_vary(network: cs.Network, entries: Iterable[str]) -> dict[str, tuple[
         low, high = bounds.split(":")
         lows.append((name, low))
         highs.append((name, high))
-    schema = family_of(network).schema
     uppers = schema.parse(highs)
     return {name: (low, uppers[name]) for name, low in schema.parse(lows).items()}
 

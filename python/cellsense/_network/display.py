@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from .._support.summary import Summary, number, seconds
+from .._support.summary import Summary, counted, number, seconds
 from .naming import labelled
 from .trees import Tree, text_of
 
@@ -53,12 +53,24 @@ def summary(network: Network) -> Summary:
     if bracketed:
         labels = ", ".join(dict.fromkeys(unit.label for unit in network.units.values()))
         notes.append(f"Species are counted in molecules. [X] is X in the file's unit ({labels})")
-    title = f"Network of {len(network.species):,} species and {len(network.reactions):,} reaction"
-    return Summary(
-        title + "s" * (len(network.reactions) != 1),
-        rows + _sensing(network),
-        tuple(f"{note[0].upper()}{note[1:]}." for note in notes),
-    )
+    title, sensing, _ = outline(network)
+    return Summary(title, rows + sensing, tuple(f"{x[0].upper()}{x[1:]}." for x in notes))
+
+
+def outline(network: Network) -> Summary:
+    """Its size and what it senses."""
+    rows = []
+    if network.signal is not None:
+        fields = dict(vars(network.signal))
+        parts = [str(fields.pop("kind", "smooth"))]
+        for name, value in fields.items():
+            shown = number(value, network._signal_unit if name == "mean" else "")
+            parts.append(f"{name} = {seconds(value) if name.startswith('tau') else shown}")
+        rows.append(("signal", ", ".join(parts)))
+    for label, chosen in (("input", network.input), ("readout", network.readout)):
+        rows.append((label, "none" if chosen is None else labelled(network, chosen)))
+    reactions = counted(len(network.reactions), "reaction")
+    return Summary(f"Network of {len(network.species):,} species and {reactions}", rows)
 
 
 def _rest(what: str, count: int) -> list[tuple[str, str]]:
@@ -75,18 +87,3 @@ def _values(network: Network, label: str, names: Sequence[str]) -> list[tuple[st
             lines.append(entry)
     rows = [("" if index else label, line) for index, line in enumerate(lines)]
     return rows + _rest("", len(names))
-
-
-def _sensing(network: Network) -> list[tuple[str, str]]:
-    rows = []
-    if network.signal is not None:
-        unit = network.units.get(network.input or "")
-        fields = dict(vars(network.signal))
-        parts = [str(fields.pop("kind", "smooth"))]
-        for name, value in fields.items():
-            shown = number(value, unit.label if unit and name == "mean" else "")
-            parts.append(f"{name} = {seconds(value) if name.startswith('tau') else shown}")
-        rows.append(("signal", ", ".join(parts)))
-    for label, chosen in (("input", network.input), ("readout", network.readout)):
-        rows.append((label, "none" if chosen is None else labelled(network, chosen)))
-    return rows

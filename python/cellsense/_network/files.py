@@ -17,6 +17,7 @@ from .network import Network
 from .parts import as_signal, require_keys
 
 SBML_SUFFIXES = (".xml", ".sbml")
+SAVED_SUFFIXES = (".toml", *SBML_SUFFIXES)
 ANTIMONY_SUFFIXES = (".ant", ".antimony")
 
 _MOST_SBML_BYTES = 100_000_000
@@ -110,7 +111,7 @@ def _with_dotted_names(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def write_network(network: Network, path: Path) -> None:
-    require_writable(path, (".toml", *SBML_SUFFIXES))
+    require_writable(path, SAVED_SUFFIXES)
     if path.suffix.lower() == ".toml":
         write_toml(path, "network", _toml_lines(network.to_dict()))
     else:

@@ -19,6 +19,7 @@ FEW = 10
 _WIDE = 0.5
 # A response under this fraction of the one that it is compared with has all but vanished.
 _FLAT = 0.1
+GIVE_SIGNAL = "give it a signal with replace(cv=0.1) or --set cv=0.1"
 
 
 def why_no_snr(network: Network) -> str:
@@ -26,7 +27,7 @@ def why_no_snr(network: Network) -> str:
         network._require_sensing()
     except ValueError as missing:
         return str(missing)
-    return f"the input {labelled(network, network.input or '')} does not vary; give it a signal"
+    return f"the input {labelled(network, network.input or '')} does not vary; {GIVE_SIGNAL}"
 
 
 def ignored_events(network: Network) -> list[str]:
@@ -39,9 +40,7 @@ def changed_by(analysis: NetworkAnalysis, source: str) -> frozenset[str]:
     """The species that a source of noise changes; none for the signal."""
     if (reaction := analysis.network.reactions.get(source)) is None:
         return frozenset()
-    before, after = reaction.reactants, reaction.products
-    names = (name for name in (*before, *after) if before.get(name) != after.get(name))
-    return frozenset(name for name in names if name in analysis._variances)
+    return frozenset(name for name in reaction.changes if name in analysis._variances)
 
 
 def noisiest_step(analysis: NetworkAnalysis) -> list[str]:

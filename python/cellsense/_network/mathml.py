@@ -8,11 +8,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from .trees import ARITY, MOST_DEPTH, TIME, Tree, joined, too_deep
+from .trees import ARITY, COMPARISONS, MOST_DEPTH, TIME, Tree, joined, too_deep
 
 AVOGADRO = 6.02214076e23
 
-_COMPARISONS = ("eq", "lt", "leq", "gt", "geq")
 _RECIPROCALS = {
     "sec": "cos",
     "csc": "sin",
@@ -92,7 +91,7 @@ def _lowered(function: str, arguments: list[Tree]) -> Tree:
     count = len(arguments)
     if function in ("plus", "times"):
         return joined(function, arguments)
-    if function in _COMPARISONS and count > 2:
+    if function in COMPARISONS and function != "neq" and count > 2:
         return ("and", *[(function, *pair) for pair in itertools.pairwise(arguments)])
     if function == "piecewise" and count == 1:
         return arguments[0]

@@ -9,8 +9,9 @@ from pathlib import Path
 from .. import _core
 from .._model import Family, Labels, Model, Recording
 from .._support.errors import warn
-from . import naming
-from .analysis import NetworkAnalysis, analyze, warn_of_events
+from .._support.summary import Summary
+from . import display, naming
+from .analysis import NetworkAnalysis, analyze
 from .design.diagnosis import NetworkDiagnosis, diagnose
 from .family import Networks
 from .network import Network
@@ -37,16 +38,17 @@ class NetworkModel(Model):
         self._analysis.snr  # noqa: B018 (it says what is missing)
         return self._sampler
 
-    def reactions(self) -> _core.Network:
+    def heading(self) -> Summary:
+        """All of it, until the user has found the names of an input and a readout in there."""
         if self.subject.input is None or self.subject.readout is None:
-            self._analysis.snr  # noqa: B018 (it says what is missing)
-        warn_of_events(self.subject)
-        return self.subject._native
+            return display.summary(self.subject)
+        return display.outline(self.subject)
 
     def labels(self) -> Labels:
         ids = (self.subject.input or "", str(self.subject.readout))
         input, readout = (self.subject.names.get(x, x).replace("$", r"\$") for x in ids)
-        return Labels(ids[0], f"input {input}", f"readout {readout}")
+        unit = self.subject._signal_unit
+        return Labels(ids[0], f"input {input}" + f" ({unit})" * bool(unit), f"readout {readout}")
 
     def recording(
         self, options: _core.SimulationOptions, names: Sequence[str] | None, start: str | None

@@ -36,6 +36,12 @@ class _Term(NamedTuple):
         return ("divide", top, joined("times", list(self.below))) if self.below else top
 
 
+def net_change(reactants: Mapping[str, int], products: Mapping[str, int]) -> dict[str, int]:
+    """Of the species that one event changes."""
+    changes = ((x, products.get(x, 0) - reactants.get(x, 0)) for x in (*reactants, *products))
+    return {name: change for name, change in changes if change}
+
+
 def split(
     law: Tree, reactants: Mapping[str, int], products: Mapping[str, int], held: Collection[str] = ()
 ) -> Split | None:
@@ -77,7 +83,7 @@ class _Search:
         held: Collection[str],
         used: Collection[str],
     ) -> None:
-        change = {x: products.get(x, 0) - reactants.get(x, 0) for x in (*reactants, *products)}
+        change = net_change(reactants, products)
         seen = [name for name in change if name in used or name not in held]
         self.consumed = {name for name in seen if change[name] < 0}
         self.made = {name for name in seen if change[name] > 0}

@@ -167,6 +167,11 @@ class Network(Summarised):
         """The molecules in one unit of the signal."""
         return self._molecules_in(self.input or "")
 
+    @property
+    def _signal_unit(self) -> str:
+        unit = self.units.get(self.input or "")
+        return "" if unit is None or self.signal is None else unit.label
+
     def _molecules_in(self, name: str) -> float:
         """One unit of a species, at the start."""
         molecules = self.units[name].molecules if name in self.units else 1.0
@@ -180,13 +185,16 @@ class Network(Summarised):
 
     def _require_sensing(self) -> None:
         """For what needs both an input and a readout."""
-        missing = []
+        missing = {}
         if self.input is None:
-            missing.append(f"no input; {naming.input_candidates(self)}")
+            missing["input"] = f"no input; {naming.input_candidates(self)}"
         if self.readout is None:
-            missing.append(f"no readout; {naming.readout_candidates(self)}")
+            missing["readout"] = f"no readout; {naming.readout_candidates(self)}"
         if missing:
-            raise ValueError("the network has " + ". It also has ".join(missing))
+            options = ", and ".join(f"{name}= or --{name}" for name in missing)
+            raise ValueError(
+                f"the network has {'. It also has '.join(missing.values())}. Give {options}"
+            )
 
     def _input_notes(self) -> list[str]:
         """What the signal overrides."""
@@ -211,12 +219,7 @@ class Network(Summarised):
         return notes
 
     def _changed(self) -> set[str]:
-        return {
-            name
-            for each in self.reactions.values()
-            for name in (*each.reactants, *each.products)
-            if each.reactants.get(name) != each.products.get(name)
-        }
+        return {name for each in self.reactions.values() for name in each.changes}
 
     def _hold_catalysts(self) -> None:
         """E in "E + S => E + P" is a count and no parameter, although nothing changes it."""

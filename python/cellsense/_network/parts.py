@@ -15,7 +15,7 @@ from .._support.arguments import as_number, show, unknown_name
 from .._support.errors import warn
 from .._support.homes import part
 from .formula import NAME, NUMBER, Formula, as_formula
-from .net_laws import split
+from .net_laws import net_change, split
 
 MOST_SPECIES = MOST_REACTIONS = 5_000
 MOST_ENTRIES = 100_000
@@ -70,6 +70,10 @@ class Reaction(NamedTuple):
             for side in (self.reactants, self.products)
         )
         return f"{left} {'=>' if self.backward is None else '<=>'} {right}".strip()
+
+    @property
+    def changes(self) -> dict[str, int]:
+        return net_change(self.reactants, self.products)
 
     @property
     def laws(self) -> tuple[Formula, ...]:

@@ -87,12 +87,12 @@ def _sensing_rows(analysis: NetworkAnalysis) -> Rows:
         equation = equations[index] if index < len(equations) else ""
         text = f"{100 * share:4.1f}%  {label}" + (f":  {equation}" if equation else "")
         rows.append(("" if index else "error from", text))
-    unit = network.units.get(network.input or "") if network.signal is not None else None
+    unit = network._signal_unit
     gains = f"{number(analysis.gain)} dynamic, {number(analysis.static_gain)} static"
     memory = seconds(analysis._sensed["correlation_time"])
     return [
         *rows,
-        ("gain", gains + (f", per {unit.label}" if unit else "")),
+        ("gain", gains + (f", per {unit}" if unit else "")),
         ("elasticity", f"{number(analysis.elasticity)}% of the readout for 1% of the input"),
         ("response time", f"{seconds(analysis.response_time)}, to an input that lasts {memory}"),
     ]
@@ -149,6 +149,9 @@ def _flags(analysis: NetworkAnalysis) -> list[tuple[str, str]]:
     """What the reader should know before trusting the numbers, each in short and in full."""
     network, flags = analysis.network, []
     if analysis._sensing:
+        if network.signal is None:
+            detail = f"this SNR is for its own molecular noise. To drive it, {findings.GIVE_SIGNAL}"
+            flags.append(("The input follows no signal", detail))
         change = f"1% more input changes it by {number(analysis.elasticity)}%"
         if analysis.saturated:
             flags.append(("The readout is saturated", f"{change}; try a lower mean input"))

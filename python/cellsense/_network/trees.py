@@ -10,6 +10,7 @@ Tree: TypeAlias = "float | str | tuple[Any, ...]"
 
 TIME: Tree = ("time",)
 
+COMPARISONS = ("eq", "neq", "lt", "leq", "gt", "geq")
 MOST_DEPTH = 200
 MOST_TERMS = 20_000
 

@@ -11,9 +11,11 @@ if TYPE_CHECKING:
 
 
 def draw(paint: Callable[[Axes], None], ax: Axes | None) -> Figure:
-    from .style import figure_of, house_style, new_figure
+    from .style import figure_of, fit_rows, house_style, new_figure
 
     with house_style():
-        ax = ax or new_figure(managed=True).subplots()
-        paint(ax)
-        return figure_of(ax)
+        axes = ax or new_figure(managed=True).subplots()
+        paint(axes)
+        if ax is None:
+            fit_rows(axes)
+        return figure_of(axes)

@@ -9,8 +9,53 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from .._support.bits import bits
-from .._support.summary import percent
-from .style import GREEN, GREY, ORANGE, RED
+from .._support.summary import counted, number, percent
+from .style import GREEN, GREY, ORANGE, RED, plain_ticks
+
+_MOST_CURVES = 6
+_SNRS = {
+    "snr_theory": "SNR, linear-noise theory",
+    "snr_exact": "SNR, exact",
+    "snr_simulated": "SNR, simulated",
+}
+
+
+def sweep(result: xr.Dataset, ax: Axes) -> None:
+    """The picture that suits what was computed."""
+    snrs = [name for name in _SNRS if name in result]
+    if "bits" in result and "snr_simulated" not in result:
+        _true_bits(result, ax)
+    elif "rate_events" in result and "snr_simulated" not in result:
+        _rates(result, ax)
+    elif len(snrs) > 1:
+        _agreement(result, snrs, ax)
+    else:
+        _one_snr(result[snrs[0]], ax)
+    plain_ticks(ax)
+
+
+def _one_snr(snr: xr.DataArray, ax: Axes) -> None:
+    """Curves along the longer of one or two axes. Any other sweep shows its distribution."""
+    shown, label = _positive(snr.values), _SNRS[str(snr.name)]
+    snr = snr.squeeze()
+    along = max(snr.dims, key=snr.sizes.__getitem__, default="point")
+    if snr.ndim > 2 or along == "point" or snr[along].dtype.kind not in "fiu":
+        ax.ecdf(shown)
+        ax.set(xscale="log", xlabel=label, ylabel="fraction of points at or below")
+        return
+    snr = snr.sortby(along).transpose(..., along)
+    x, style = snr[along].values, "o-" if snr.sizes[along] < 20 else "-"
+    if snr.ndim == 1:
+        ax.plot(x, snr, style, markersize=3.5)
+    else:
+        other = snr.dims[0]
+        for curve in snr[np.unique(np.linspace(0, len(snr) - 1, _MOST_CURVES).round().astype(int))]:
+            value = curve[other].item()
+            name = value if isinstance(value, str) else number(value)
+            ax.plot(x, curve, style, markersize=3.5, label=name)
+        some = f" ({_MOST_CURVES} of {len(snr):,})" * (len(snr) > _MOST_CURVES)
+        ax.legend(title=f"{other}{some}", loc="center left", bbox_to_anchor=(1, 0.5))
+    ax.set(xscale="log" if 0 < 30 * x[0] < x[-1] else "linear", xlabel=along, ylabel=label)
 
 
 def _positive(snr: Any) -> Any:
@@ -19,12 +64,12 @@ def _positive(snr: Any) -> Any:
     return snr[snr > 0]
 
 
-def true_bits(sweep: xr.Dataset, ax: Axes) -> None:
+def _true_bits(sweep: xr.Dataset, ax: Axes) -> None:
     measured = np.isfinite(sweep["bits"].values)
     if not measured.any():
         raise ValueError("no point of the sweep has its information, so there is nothing to plot")
     true, errors = (sweep[name].values[measured] for name in ("bits", "bits_stderr"))
-    ax.set(xlabel="true information (bits)", title=f"{true.size:,} systems")
+    ax.set(xlabel="true information (bits)", title=counted(true.size, "point"))
     labels = {"snr_theory": "linear-noise theory", "snr_exact": "exact, for a linear decoder"}
     # Those SNRs are of the present concentration.
     present = [name for name in labels if name in sweep and not sweep.attrs["horizon"]]
@@ -42,24 +87,20 @@ def true_bits(sweep: xr.Dataset, ax: Axes) -> None:
     ax.legend(loc="upper left")
 
 
-def rates(sweep: xr.Dataset, ax: Axes) -> None:
+def _rates(sweep: xr.Dataset, ax: Axes) -> None:
     events, gaussian = (sweep[f"rate_{x}"].values.ravel() for x in ("events", "gaussian"))
     if not (shown := (events > 0) & (gaussian > 0)).any():
         raise ValueError("no point of the sweep has a positive rate, so there is nothing to plot")
     ax.loglog(events[shown], gaussian[shown], "o", markersize=4, rasterized=events.size > 5000)
     ends = [gaussian[shown].min(), events[shown].max()]
-    ax.plot(ends, ends, color=GREY, linewidth=0.8)
+    ax.plot(ends, ends, color=GREY, linewidth=0.8, label="equal")
+    ax.legend(loc="upper left")
     ax.set(xlabel="event rate (bits/s)", ylabel="Gaussian rate (bits/s)")
-    ax.set_title(f"{shown.sum():,} systems")
+    ax.set_title(counted(shown.sum(), "point"))
 
 
-def agreement(sweep: xr.Dataset, ax: Axes) -> None:
-    present = [name for name in ("snr_theory", "snr_exact", "snr_simulated") if name in sweep]
+def _agreement(sweep: xr.Dataset, present: list[str], ax: Axes) -> None:
     columns = {name: sweep[name].values.ravel() for name in present}
-    if len(present) == 1:
-        ax.ecdf(_positive(columns[present[0]]))
-        ax.set(xscale="log", xlabel=present[0], ylabel="fraction of points at or below")
-        return
     reference = columns.pop(present[0])
     ax.set(xscale="log", yscale="log")
     shown = _positive(reference)
@@ -103,10 +144,9 @@ def agreement(sweep: xr.Dataset, ax: Axes) -> None:
             zorder=3,
             rasterized=many,
         )
-    against = "linear-noise theory" if present[0] == "snr_theory" else "exact"
     ax.set(
-        xlabel=f"SNR, {against}",
+        xlabel=_SNRS[present[0]],
         ylabel="SNR of the full model",
-        title=f"{reference.size:,} systems",
+        title=counted(reference.size, "point"),
     )
     ax.legend(loc="upper left")

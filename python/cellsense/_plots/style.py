@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator, LogLocator, NullFormatter
 
 from .._files.paths import replacing, require_writable
 
@@ -49,6 +50,23 @@ def new_figure(width: float = 5.2, height: float = 3.7, *, managed: bool = False
     import matplotlib.pyplot as plt
 
     return plt.figure(figsize=(width, height), layout="constrained")
+
+
+def plain_ticks(ax: Axes) -> None:
+    """A short log axis gets 0.5, 1, 2, where powers of ten would run into each other."""
+    for axis, (low, high) in ((ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim())):
+        if axis.get_scale() == "log" and high < 300 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 5 * low else AutoLocator())
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(NullFormatter())
+
+
+def fit_rows(ax: Axes) -> None:
+    """Enlarge the figure for many or long names down its side."""
+    if ax.yaxis_inverted():
+        names, figure = [label.get_text() for label in ax.get_yticklabels()], figure_of(ax)
+        needed = 4 + 0.08 * max(map(len, names), default=0), 1.5 + 0.19 * len(names)
+        figure.set_size_inches(tuple(figure.get_size_inches().clip(min=needed)))
 
 
 def figure_of(ax: Axes) -> Figure:

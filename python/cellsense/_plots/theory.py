@@ -60,12 +60,12 @@ def counts(ax: Axes, species: Mapping[str, tuple[float, float]]) -> None:
 
 
 def caption(ax: Axes, heading: str, remarks: Sequence[str]) -> None:
-    lines = [textwrap.fill(text, 42) for text in (heading, *remarks)]
+    lines = [textwrap.fill(text, 50) for text in (heading, *remarks)]
     ax.set_title("\n".join(lines), parse_math=False)
 
 
 def _label_rows(ax: Axes, labels: Collection[str]) -> None:
-    short = [label if len(label) <= 24 else f"{label[:21]}..." for label in labels]
+    short = [label if len(label) <= 40 else f"{label[:37]}..." for label in labels]
     ax.set_yticks(range(len(labels)), short, parse_math=False)
     ax.invert_yaxis()
 

@@ -7,6 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._support.summary import counted
 from .style import new_figure
 
 _MOST_PANELS = 5
@@ -54,8 +55,9 @@ def traces(simulation: xr.Dataset) -> Figure:
     axes[-1].set(xlabel="time (s)")
     if simulation.sizes["time"] > 1:
         axes[-1].set(xlim=simulation["time"].values[[0, -1]])
-    shown = f"{min(replicas, _MOST_TRACES if alone else 1)} of {replicas} replicas"
-    mean = ", and their mean in black" if with_mean and alone else ""
+    drawn = min(replicas, _MOST_TRACES if alone else 1)
+    shown = f"{drawn} of " * (drawn < replicas) + counted(replicas, "replica")
+    mean = ", and the mean of all in black" if with_mean and alone else ""
     axes[0].set_title(f"{simulation.attrs['method']}: {shown}{mean}")
     return figure
 
@@ -87,7 +89,8 @@ def _liveliest(ax: Axes, series: list[xr.DataArray]) -> None:
     legend = ax.legend(lines, labels, ncols=3, fontsize="small", loc="upper center")
     for text in legend.get_texts():
         text.set_parse_math(False)
-    ax.set(
-        ylabel=f"share of own peak\n({len(chosen)} of {len(series)} variables)", ylim=(None, 1.3)
-    )
-    ax.set_yticks([0, 0.5, 1])
+    # Room for the legend, with no ticks above the peak.
+    low, high = ax.get_ylim()
+    ax.set_yticks([tick for tick in ax.get_yticks() if low <= tick <= high])
+    ax.set_ylim(low, high + 0.25 * (high - low))
+    ax.set_ylabel(f"share of own peak\n({len(chosen)} of {len(series)} variables)")

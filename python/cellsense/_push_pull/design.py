@@ -17,7 +17,7 @@ from .._support.arguments import as_floats
 from .._support.bits import bits as bits_from_snr
 from .._support.broadcast import Kernel, Values, apply, apply_one, is_labelled, like
 from .._support.homes import public
-from .._support.summary import Summarised, Summary, number, plain, seconds
+from .._support.summary import Summarised, Summary, fraction, number, plain, seconds
 from .extremes import extreme_occupancy
 from .system import System
 
@@ -159,7 +159,7 @@ class Design(Summarised):
             ("SNR", number(self.snr)),
             ("information", number(self.bits, "bits")),
             ("tau_r", seconds(self.tau_r) + instant),
-            ("p", number(self.p)),
+            ("p", fraction(self.p)),
             ("dmu", number(self.dmu, "kT")),
             ("R_T", number(self.R_T)),
             ("X_T", number(self.X_T)),

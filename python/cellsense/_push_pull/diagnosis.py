@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from .._model import EXCESS
 from .._support.homes import public
-from .._support.summary import Summarised, Summary, number, percent, seconds
+from .._support.summary import Summarised, Summary, fraction, number, percent, seconds
 from .analysis import analyze
 from .design import RESOURCES, Optimum, optimize
 from .extremes import extreme_causes
@@ -53,7 +53,7 @@ class Diagnosis(Summarised):
                 f"{number(self.snr)}, {percent(self.efficiency)} of the best {number(best.snr)}",
             ),
             ("tau_r", f"{seconds(system.tau_r)}; best {seconds(best.tau_r)}{instant}"),
-            ("p", f"{number(system.p)}; best {number(best.p)}"),
+            ("p", f"{fraction(system.p)}; best {number(best.p)}"),
             ("dmu", f"{number(system.dmu, 'kT')}; best {number(best.dmu, 'kT')}"),
             ("limited by", self._limit_text()),
             ("in excess", ", ".join(self.in_excess) or "nothing"),

@@ -52,9 +52,6 @@ class PushPull(Model):
     def sampler(self) -> _core.Model:
         return self.subject._native.model()
 
-    def reactions(self) -> _core.Network:
-        return self.subject.to_network()._native
-
     def labels(self) -> Labels:
         return Labels("L", "concentration $L$", "active readouts $x^*$")
 

@@ -12,7 +12,7 @@ from .._files.units import Molar
 from .._signal import SIGNAL, Signal, require_signal
 from .._support.arguments import as_count, as_number, as_positive, show
 from .._support.homes import public
-from .._support.summary import Summarised, Summary, number, seconds
+from .._support.summary import Summarised, Summary, fraction, number, seconds
 from .parameters import ALIASES, COUNTS, DEFAULTS, RATES, TIMESCALES, complete, kept_concentrations
 
 if TYPE_CHECKING:
@@ -209,7 +209,7 @@ class System(Summarised):
 
     def _summary(self) -> Summary:
         signal = self.signal
-        drive = f"dmu = {number(self.dmu, 'kT')}, q = {number(self.q)}"
+        drive = f"dmu = {number(self.dmu, 'kT')}, q = {fraction(self.q)}"
         rows = [
             (
                 "signal",
@@ -218,11 +218,11 @@ class System(Summarised):
             ),
             (
                 "receptors",
-                f"R_T = {number(self.R_T)}, tau_c = {seconds(self.tau_c)}, p = {number(self.p)}",
+                f"R_T = {number(self.R_T)}, tau_c = {seconds(self.tau_c)}, p = {fraction(self.p)}",
             ),
             (
                 "readouts",
-                f"X_T = {number(self.X_T)}, tau_r = {seconds(self.tau_r)}, f = {number(self.f)}",
+                f"X_T = {number(self.X_T)}, tau_r = {seconds(self.tau_r)}, f = {fraction(self.f)}",
             ),
             ("drive", f"{drive}, power = {number(self.power, 'kT/s')}"),
             ("binding", self._rates_text(RATES[:2])),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import textwrap
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,7 +50,7 @@ class Summarised:
 def plain(value: Any) -> Any:
     if isinstance(value, Summarised):
         return value.to_dict()
-    if isinstance(value, dict):
+    if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     return np.asarray(value).tolist() if hasattr(value, "shape") else value
 
@@ -72,16 +73,27 @@ def seconds(value: Any) -> str:
     return number(value, "s")
 
 
-def with_error(value: float, error: float) -> str:
+def with_error(value: float, error: float, sign: str = "+/-") -> str:
     """A value and its error, to the error's second digit."""
     if not 1e-7 < error < 1e7:
-        return f"{value:.4g} +/- {error:.2g}"
+        return f"{value:.4g} {sign} {error:.2g}"
     decimals = max(1 - int(np.floor(np.log10(error))), 0)
-    return f"{value:.{decimals}f} +/- {error:.{decimals}f}"
+    return f"{value:.{decimals}f} {sign} {error:.{decimals}f}"
 
 
-def percent(fraction: float) -> str:
-    return f"{100 * fraction:.3g}%"
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def fraction(value: Any) -> str:
+    """A number, with the digits that tell it from 1."""
+    if np.ndim(value) == 0 and 0 < (gap := 1 - abs(value)) <= 5e-5:
+        return f"{value:.{min(1 - int(np.floor(np.log10(gap))), 16)}f}".rstrip("0")
+    return number(value)
+
+
+def percent(part: float) -> str:
+    return f"{100 * part:.3g}%"
 
 
 def share(error: float, snr: float) -> str:

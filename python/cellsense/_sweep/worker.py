@@ -20,6 +20,9 @@ from .._validate import Protocol
 # A batch that turns out slow hands back what it has, so that finished work reaches the checkpoint.
 _BATCH_SECONDS = 1.0
 _GRAVITY = ("ok", "no_exact", "over_budget", "failed")
+# For each column, the field of a measurement that fills it.
+_OF_SIMULATION = {"snr_simulated": "snr", **{x: x for x in ("stderr", "verdict", "method")}}
+_OF_INFORMATION = {"bits": "bits", "bits_stderr": "stderr", "snr_best": "snr"}
 
 
 class Point(NamedTuple):
@@ -99,35 +102,25 @@ def _evaluate(
             record["snr_exact"] = exact
         if reason:
             problems.append(("no_exact" if exact is None else "ok", reason))
-    if task.protocol:
+    for protocol, columns in ((task.protocol, _OF_SIMULATION), (task.information, _OF_INFORMATION)):
+        if protocol is None:
+            continue
         seed = point_seed(task.seed, point.parameters, point.repeat)
         try:
-            measured = task.protocol.measure(model, seed, 1, check_stop)
+            measured = protocol.measure(model, seed, 1, check_stop)
         except ValueError as error:
             problems.append(("failed", str(error)))
-        else:
-            record |= {name: measured[name] for name in ("stderr", "verdict", "method")}
-            record |= {"snr_simulated": measured["snr"], "point_seed": seed}
-            if not measured["converged"]:
-                shortfall = task.protocol.shortfall(measured["snr"], measured["stderr"])
-                problems.append(("over_budget", shortfall))
-    if task.information:
-        seed = point_seed(task.seed, point.parameters, point.repeat)
-        try:
-            measured = task.information.measure(model, seed, 1, check_stop)
-        except ValueError as error:
-            problems.append(("failed", str(error)))
-        else:
-            record |= {"bits": measured["bits"], "bits_stderr": measured["stderr"]}
-            record |= {"snr_best": measured["snr"], "point_seed": seed}
-            if not measured["converged"]:
-                problems.append(("over_budget", task.information.shortfall(measured)))
+            continue
+        record |= {column: measured[name] for column, name in columns.items()}
+        record["point_seed"] = seed
+        if not measured["converged"]:
+            problems.append(("over_budget", protocol.shortfall(measured)))
     if task.rate:
         try:
             record |= {f"rate_{x}": rate for x, rate in linear_rates(model).items()}
         except ValueError as error:
             problems.append(("failed", str(error)))
-    if any(name in record for name in ("snr_simulated", "bits")):
+    if "point_seed" in record:
         problems += [("ok", warning) for warning in model.sampler().warnings]
     status = max((status for status, _ in problems), key=_GRAVITY.index, default="ok")
     reasons = dict.fromkeys(reason for _, reason in problems)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..._model import EXCESS
 from ..._plots import draw
@@ -14,7 +14,7 @@ from ..._support.summary import Summarised, Summary, number
 from .. import naming, report
 from ..analysis import NetworkAnalysis
 from ..network import Network
-from ..parts import Frozen, plain
+from ..parts import Frozen
 from .landscape import constants_of, held_molecules, is_molecule, landscape_of
 
 if TYPE_CHECKING:
@@ -51,9 +51,6 @@ class NetworkDiagnosis(Summarised):
     def plot(self, ax: Axes | None = None) -> Figure:
         """Draw the largest sensitivities."""
         return draw(self._draw, ax)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {name: plain(value) for name, value in super().to_dict().items()}
 
     def _largest(self) -> dict[str, float]:
         ranked = list(self.sensitivities.items())[:_MOST_SHOWN]

@@ -18,7 +18,7 @@ from .. import naming, report
 from ..analysis import NetworkAnalysis, analyze, warn_of_events
 from ..formula import Formula, as_formula
 from ..network import Network
-from ..parts import Frozen, as_table, plain
+from ..parts import Frozen, as_table
 from .landscape import OBJECTIVES, all_molecules, landscape_of
 from .search import Box, Climb, Point, Problem, search
 
@@ -67,9 +67,6 @@ class Tuning(Summarised):
     evaluations: int
     seed: int
     _values_before: Mapping[str, float]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {name: plain(value) for name, value in super().to_dict().items()}
 
     def _summary(self) -> Summary:
         label, unit = OBJECTIVES[self.objective][:2]

@@ -10,7 +10,7 @@ from ..mathml import AVOGADRO
 from ..parts import Unit
 from ..trees import Tree, product
 from .symbols import Symbols
-from .units import MOST_MOLAR, Units, label
+from .units import GIVE_MOLECULES, MOST_MOLAR, Units, label
 from .unsupported import at
 
 
@@ -69,8 +69,8 @@ class Amounts:
         """Keep the concentrations, in a largest compartment of this volume. It may give a note."""
         if not self.are_stated:
             raise ValueError(
-                "it states no unit of substance, so a volume cannot give its counts; give "
-                "molecules_per_unit instead"
+                "it states no unit of substance, so a volume cannot give its counts; "
+                f"{GIVE_MOLECULES} instead"
             )
         sizes = {
             home: start[home] * litres
@@ -78,7 +78,7 @@ class Amounts:
             if (litres := self._litres[home]) and 0 < start.get(home, 0) < math.inf
         }
         if not sizes:
-            raise ValueError("no compartment has a volume to replace; give molecules_per_unit")
+            raise ValueError(f"no compartment has a volume to replace; {GIVE_MOLECULES}")
         largest = max(sizes, key=sizes.__getitem__)
         inside = [start.get(name, 0) for name, home in self._homes.items() if home == largest]
         molar, litres = max(inside) / AVOGADRO / sizes[largest], self._litres[largest] or 1.0

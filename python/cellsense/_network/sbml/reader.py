@@ -12,7 +12,7 @@ from typing import Any
 
 from ..._support.errors import warn
 from ..formula import Formula
-from ..net_laws import split, subtracts
+from ..net_laws import net_change, split, subtracts
 from ..network import Network
 from ..parts import (
     MOST_REACTIONS,
@@ -23,16 +23,15 @@ from ..parts import (
     add_participant,
     require_at_most,
 )
-from ..trees import TIME, Tree, checked_size, names_in, product, quotient, substitute
+from ..trees import COMPARISONS, TIME, Tree, checked_size, names_in, product, quotient, substitute
 from .amounts import Amounts
 from .annotation import Annotation
 from .document import read_document
 from .functions import Mathematics
 from .symbols import Symbols
-from .units import Units, doubt_about
+from .units import GIVE_MOLECULES, Units, doubt_about
 from .unsupported import at, refuse_unsupported
 
-_COMPARISONS = ("eq", "neq", "lt", "leq", "gt", "geq")
 # How many rules deep a net law is looked for.
 _MOST_UNFOLDINGS = 4
 
@@ -77,7 +76,7 @@ class _Reader:
             if each.getBoundaryCondition() or each.getConstant()
         }
         self._sides = {name: self._participants(name) for name in symbols.reactions}
-        self._changed = {name for sides in self._sides.values() for name in _changed(*sides)}
+        self._changed = {name for sides in self._sides.values() for name in net_change(*sides)}
         require_at_most("species", len(self._changed - self._held), MOST_SPECIES)
         # All in the file's own units.
         self._rules = {
@@ -209,14 +208,14 @@ class _Reader:
 
     def _reaction(self, name: str) -> Reaction:
         reactants, products = self._sides[name]
-        moved = _changed(reactants, products)
+        moved = list(net_change(reactants, products))
         moved = [each for each in moved if each not in self._held] or moved
         sizes = [self.amounts.molecules[each] for each in moved] or [1.0]
         with at(self._symbols.reactions[name], f"reaction {name}"):
             if not math.isclose(min(sizes), max(sizes), rel_tol=1e-9):
                 raise ValueError(
                     f"its species ({', '.join(moved)}) have different units of substance, which "
-                    "SBML does not convert; give molecules_per_unit"
+                    f"SBML does not convert; {GIVE_MOLECULES}"
                 )
             per_second = sizes[0] / self._seconds
             laws = [self._formula(law, per_second) for law in self._directions[name]]
@@ -311,14 +310,10 @@ class _Reader:
             return tree
         if tree == TIME:
             return quotient(TIME, self._seconds)
-        if tree[0] in _COMPARISONS and TIME in tree[1:]:
+        if tree[0] in COMPARISONS and TIME in tree[1:]:
             # Leave the time alone on its side, so that the moment can be read off.
             sides = [
                 x if x == TIME else product(self._seconds, self._converted(x)) for x in tree[1:]
             ]
             return (tree[0], *sides)
         return (tree[0], *map(self._converted, tree[1:]))
-
-
-def _changed(reactants: Mapping[str, int], products: Mapping[str, int]) -> list[str]:
-    return [name for name in {**reactants, **products} if reactants.get(name) != products.get(name)]

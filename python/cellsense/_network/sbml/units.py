@@ -12,7 +12,7 @@ from ..._support.arguments import show
 from ..._support.summary import number
 from ..mathml import AVOGADRO, libsbml
 
-ADVICE = "give volume (in litres) or molecules_per_unit"
+GIVE_MOLECULES = "give molecules_per_unit= or --molecules-per-unit"
 
 # Beyond these a typical count is not a cell's, and a concentration not a solution's.
 _MOST_IN_A_CELL = 1e9
@@ -58,7 +58,7 @@ class Units:
         if measure.powers not in ({}, {"item": 1}):
             raise ValueError(
                 f"the amount of species {species.getId()} is in {show(name)}, which is not a "
-                "number of molecules; give molecules_per_unit"
+                f"number of molecules; {GIVE_MOLECULES}"
             )
         return measure.factor if measure.powers else None
 
@@ -130,7 +130,7 @@ def doubt_about(counts: Collection[float], scales: Collection[float], stated: bo
     if not stated and not all(count.is_integer() for count in present):
         return (
             "the file states no unit of substance, so its amounts are taken as molecules, although "
-            "some are not whole; give molecules_per_unit"
+            f"some are not whole; {GIVE_MOLECULES}"
         )
     if present and not 1 <= typical <= _MOST_IN_A_CELL:
         odd = f"a typical species starts with {number(typical)} molecules"
@@ -140,5 +140,5 @@ def doubt_about(counts: Collection[float], scales: Collection[float], stated: bo
         return ""
     return (
         f"with the file's units taken literally {odd}, which is not the count of a cell, and the "
-        f"noise depends on it; {ADVICE}"
+        f"noise depends on it; give volume= or --volume in litres, or {GIVE_MOLECULES}"
     )

@@ -16,12 +16,12 @@ from xml.etree.ElementTree import Element, SubElement
 from ..formula import Formula
 from ..network import Network
 from ..parts import plain
-from ..trees import TIME, Tree, walk
+from ..trees import COMPARISONS, TIME, Tree, walk
 from .annotation import Annotation
 from .document import MATHML, OURS
 
-_CONDITIONS = ("eq", "neq", "lt", "leq", "gt", "geq", "and", "or", "xor", "not")
-_LOGIC = _CONDITIONS[6:]
+_LOGIC = ("and", "or", "xor", "not")
+_CONDITIONS = (*COMPARISONS, *_LOGIC)
 _MATHML_NAMES = {"log10": "log", "sqrt": "root"}
 _TIME_URL = "http://www.sbml.org/sbml/symbols/time"
 
