@@ -23,6 +23,7 @@ void seven_arrays(benchmark::State& state, const Execution& execution, std::size
                        {size}, out.data(), execution);
     }
     bench::rate(state, "values", static_cast<double>(size));
+    state.counters["mean_snr"] = bench::mean(out.data(), out.size());
 }
 
 void grid(benchmark::State& state, const Execution& execution, std::size_t side) {
@@ -43,6 +44,7 @@ void grid(benchmark::State& state, const Execution& execution, std::size_t side)
                        {side, side}, out.data(), execution);
     }
     bench::rate(state, "values", static_cast<double>(side * side));
+    state.counters["mean_snr"] = bench::mean(out.data(), out.size());
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <benchmark/benchmark.h>
 
 #include <functional>
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -34,6 +35,10 @@ inline void add(const std::string& name, const Body& body,
 
 inline void rate(benchmark::State& state, const std::string& name, double per_iteration) {
     state.counters[name] = {per_iteration, benchmark::Counter::kIsIterationInvariantRate};
+}
+
+inline double mean(const double* values, std::size_t size) {
+    return std::accumulate(values, values + size, 0.0) / static_cast<double>(size);
 }
 
 inline std::vector<double> spread(double low, double high, std::size_t size) {

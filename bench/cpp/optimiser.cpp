@@ -21,6 +21,7 @@ void map(benchmark::State& state, const cellsense::Execution& execution, std::si
             execution);
     }
     bench::rate(state, "optima", static_cast<double>(size));
+    state.counters["mean_snr"] = bench::mean(column(0), size);
 }
 
 }  // namespace

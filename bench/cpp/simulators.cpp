@@ -21,6 +21,10 @@ void add(const std::string& name, const System& system, Method method, std::size
         const double simulated = static_cast<double>((points - 1) * replicas) * options.interval;
         bench::rate(state, "simulated_s", simulated);
         bench::rate(state, "reactions", simulated * reactions);
+        const std::vector<double> readout(x_active.begin(), x_active.end());
+        const auto snr = cellsense::estimate(L.data(), readout.data(), replicas, points).snr;
+        state.counters["snr"] = snr.value;
+        state.counters["snr_error"] = snr.standard_error;
     };
     bench::add((exact ? "gillespie/" : "tau_leap/") + name, body);
 }
