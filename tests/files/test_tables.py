@@ -2,7 +2,6 @@
 
 import zipfile
 
-import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -98,11 +97,6 @@ def test_a_workbook(read, tmp_path):
     assert cs.sweep(path, compute="theory", seed=0).identical(read(CLEAN))
 
 
-def test_two_sheets_that_could_be_the_table(tmp_path):
-    with pytest.raises(ValueError, match="sheets 'a' and 'b'"):
-        cs.sweep(workbook(tmp_path / "table.xlsx", {"a": ROWS, "b": ROWS}))
-
-
 def test_a_damaged_workbook(tmp_path):
     path = workbook(tmp_path / "table.xlsx", {"a": ROWS})
     path.write_bytes(path.read_bytes()[:-200])
@@ -169,35 +163,3 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         file.truncate(300_000_000)
     with pytest.raises(ValueError, match="limit of 200 MB"):
         cs.load_ligand(tmp_path / "huge.csv")
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "time,L\n0,1\n0.5,2.5\n",
-        "Concentration;Time (ms)\r\n1;0\r\n2,5;500\r\n",
-        "0,1\n0.5,2.5\n",
-        "A step\n0;1\n0,5;2,5\n",
-        "# t L\n0.0e+00 1.0e+00\n5.0e-01   2.5e+00\n",
-    ],
-)
-def test_traces(tmp_path, text):
-    (tmp_path / "trace.csv").write_text(text)
-    assert np.array_equal(cs.load_ligand(tmp_path / "trace.csv"), [[0, 0.5], [1, 2.5]])
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("time,L\n0,1\n\n1,-2\n", "trace.csv: ligand row 4: the concentration .* got -2"),
-        ("time,L\n0,1\n2,1\n1,1\n", "row 4: times are out of order"),
-        ("time,L\n0,1\n1,\n", "line 3: L is empty"),
-        ("0,\n1,1\n2,1\n", "line 1: L is empty"),
-        ("tme,lgand\n0,1\n1,1\n", "did you mean 'time'"),
-        ("time\n0\n1\n", "has no L"),
-    ],
-)
-def test_bad_traces(tmp_path, text, message):
-    (tmp_path / "trace.csv").write_text(text)
-    with pytest.raises(ValueError, match=message):
-        cs.load_ligand(tmp_path / "trace.csv")

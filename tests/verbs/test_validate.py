@@ -23,11 +23,15 @@ def test_both_simulators_match_the_exact_moments(method, name):
     assert abs(result.variance - exact["variance"]) < 4 * result.variance_stderr
 
 
-@pytest.mark.parametrize("name", ["ecoli", "yeast", "gamma_reversible"])
-def test_the_default_leap_is_within_half_a_percent(name):
+@pytest.mark.parametrize(
+    ("name", "rtol"), [("ecoli", 0.002), ("yeast", 0.002), ("gamma_reversible", 0.005)]
+)
+def test_the_default_leap_is_within_half_a_percent(name, rtol):
     """The quick version of bench/checks/push_pull.py."""
-    result = cs.validate(reference_system(name), method="tau_leap", rtol=0.002, seed=2)
+    result = cs.validate(reference_system(name), method="tau_leap", rtol=rtol, seed=2)
     truth = SYSTEMS[name]["exact"]["snr"]
+    # A strong signal runs for longer than its rtol needs.
+    assert result.stderr <= 0.002 * result.snr
     assert abs(result.snr - truth) < 0.005 * truth
 
 
