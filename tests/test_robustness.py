@@ -153,6 +153,11 @@ def test_something_else_in_place_of_a_system(function):
         function("ecoli")
 
 
+def test_a_design_in_place_of_its_system():
+    with pytest.raises(ValueError, match=r"got a design; pass its \.system"):
+        cs.validate(cs.allocate(0.01, tau_c=0.01, R_T=1e4))
+
+
 def test_systems_and_results_pickle(ecoli):
     run = cs.simulate(ecoli, duration=1, interval=0.1, replicas=64, method="tau_leap", seed=1)
     results = [

@@ -26,9 +26,9 @@ def model_of(subject: Any) -> Model:
     for model in MODELS:
         if isinstance(subject, model.subject_type):
             return model(subject)
+    got = "a design; pass its .system" if hasattr(type(subject), "system") else show(subject)
     raise ValueError(
-        "system must be a cellsense.System, such as presets.ecoli(), or a Network, "
-        f"got {show(subject)}"
+        f"system must be a cellsense.System, such as presets.ecoli(), or a Network, got {got}"
     )
 
 

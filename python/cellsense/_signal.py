@@ -107,6 +107,6 @@ def warn_if_clipped(signal: AnySignal | None) -> None:
         remedy = "; kind='gamma' stays positive" if isinstance(signal, Signal) else ""
         warn(
             f"a gaussian signal with cv = {number(signal.cv)} is negative {percent(negative)} "
-            f"of the time, and binding is clipped at zero then{remedy}",
+            f"of the time, and is clipped at zero then{remedy}",
             ClippedSignalWarning,
         )

@@ -111,7 +111,7 @@ def test_a_copy_or_a_change_of_numbers_parses_and_checks_no_formula_again(monkey
     ("changes", "words"),
     [
         ({"krr": 1}, "unknown parameter 'krr'; did you mean 'kr'"),
-        ({"tau_l": 1}, "did you mean 'tau_L'"),
+        ({"tau_l": 1}, "did you mean 'tau_L'\\? Its own parameters are k1, k2, kf, kr"),
         ({"kr": np.nan}, "kr must be a number"),
         ({"kr": True}, "kr must be a number"),
         ({"X": -1}, "starting count of X"),
@@ -154,7 +154,7 @@ def test_a_mistake_is_named(changes, words):
 def test_a_missing_input_or_readout_gets_candidates():
     bare = cs.Network(REACTIONS, values={**VALUES, "L": 1}, rules={"active": "Y / (X + Y)"})
     with pytest.raises(ValueError, match=r"no input; .* kr, L\. .*no readout; .* are active, RL"):
-        bare._require_sensing()
+        cs.information_rate(bare, method="exact")
 
 
 @pytest.mark.parametrize(

@@ -28,8 +28,9 @@ def check_names(network: Network) -> None:
     for name in rules:
         if name in values:
             raise ValueError(f"{name} has both a value and a rule; give it only one")
-    for name in (*network.boundary, *network.units):
-        require("boundary or units", name)
+    for place in ("boundary", "units"):
+        for name in getattr(network, place):
+            require(place, name)
     for name, reaction in network.reactions.items():
         for each in (*reaction.reactants, *reaction.products):
             require(f"reaction {name}", each, "give its starting count in values")

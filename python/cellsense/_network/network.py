@@ -303,7 +303,11 @@ class Network(Summarised):
         if own in self.rules:
             raise ValueError(f"{own} has no value to change: a rule defines it")
         if own not in self.values:
-            raise naming.unknown(self, "parameter", name, [*self.values, *others])
+            advice = naming.hint(self, name, [*self.values, *others])
+            # The closest name may be the signal's, as tau_v is to a tau_r that the network lacks.
+            if any(repr(other) in advice for other in others) and self.parameters:
+                advice += f" Its own parameters are {naming.listed(self, self.parameters)}"
+            raise ValueError(f"unknown parameter {show(name)}; {advice}")
         return own
 
     def __getstate__(self) -> dict[str, Any]:

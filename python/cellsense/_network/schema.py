@@ -19,7 +19,7 @@ class _Values(Schema):
         if not self.knows(label):
             name = split_unit(label)[0]
             # It says why a rule has no value, and knows the names that the file shows.
-            self.network._value_name(name, self.names)
+            self.network._value_name(name, [x for x in self.names if x not in self.network.values])
             raise naming.unknown(self.network, "parameter", name, self.names)
         return super().column(label)
 

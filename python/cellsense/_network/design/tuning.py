@@ -69,7 +69,7 @@ class Tuning(Summarised):
     _values_before: Mapping[str, float]
 
     def _summary(self) -> Summary:
-        label, unit = OBJECTIVES[self.objective][:2]
+        label, unit = OBJECTIVES[self.objective]
         label += "" if self.horizon is None else f", {seconds(self.horizon)} ahead"
         rows = [(label, f"{number(self.value, unit)}, from {number(self.value_before)}")]
         for name, value in self.values.items():
