@@ -47,6 +47,7 @@ add_library(cellsense STATIC
   src/network/program.cpp
   src/network/rate_equations.cpp
   src/network/recurrence.cpp
+  src/network/simulation/costs.cpp
   src/network/simulation/elimination.cpp
   src/network/simulation/events.cpp
   src/network/simulation/model.cpp
@@ -57,6 +58,7 @@ add_library(cellsense STATIC
   src/network/simulation/start.cpp
   src/network/simulation/tabulate.cpp
   src/network/simulation/tabulate_leap.cpp
+  src/network/simulation/tabulate_sparse.cpp
   src/network/simulation/verbs.cpp
   src/network/steady_state.cpp
   src/network/theory.cpp

@@ -74,17 +74,28 @@ CELLSENSE_INLINE Real<K> expm1(const Real<K>& x) {
     return exponential(x).minus_one;
 }
 
-// For positive, normal x.
+// The logarithm is octaves ln 2 + 2 atanh(s), and |s| < 0.172.
 template <int K>
-CELLSENSE_INLINE Real<K> log(const Real<K>& x) {
-    constexpr double atanh_series[] = {2.0,      2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,
-                                       2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19};
+struct LogParts {
+    Real<K> octaves, s;
+};
+
+template <int K>
+CELLSENSE_INLINE LogParts<K> split_for_log(const Real<K>& x) {
     // Split x into 2^octaves times a mantissa between sqrt(1/2) and sqrt(2).
     const Bits<K> one = Real<K>(1.0).bits();
     const Bits<K> biased = (x.bits() + (one - Real<K>(0.7071067811865476).bits())) >> 52;
     const Real<K> mantissa = Real<K>::from_bits(x.bits() - (biased << 52) + one);
     const Real<K> octaves = Real<K>::from_bits(biased | Real<K>(0x1p52).bits()) - (0x1p52 + 1023);
-    const Real<K> s = (mantissa - 1.0) / (mantissa + 1.0);
+    return {octaves, (mantissa - 1.0) / (mantissa + 1.0)};
+}
+
+// For positive, normal x.
+template <int K>
+CELLSENSE_INLINE Real<K> log(const Real<K>& x) {
+    constexpr double atanh_series[] = {2.0,      2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,
+                                       2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19};
+    const auto [octaves, s] = split_for_log(x);
     return octaves * ln_2 + s * polynomial(s * s, atanh_series);
 }
 

@@ -79,6 +79,14 @@ CELLSENSE_INLINE Bits select(Bits condition, Bits yes, Bits no) {
 #endif
 }
 
+CELLSENSE_INLINE Bits swap_halves(Bits x) {
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    return cast<Bits>(_mm256_shuffle_epi32(cast<__m256i>(x), 0xb1));
+#else
+    return (x << 32U) | (x >> 32U);
+#endif
+}
+
 CELLSENSE_INLINE Real sqrt(Real x) {
 #ifdef __AVX512F__
     return _mm512_maskz_sqrt_pd(0xff, x);
@@ -183,7 +191,11 @@ struct Bits : Registers<native::Bits, K> {
     friend CELLSENSE_INLINE Bits operator^(In a, In b) { CELLSENSE_EACH(Bits, a.r[i] ^ b.r[i]); }
     friend CELLSENSE_INLINE Bits operator~(In a) { CELLSENSE_EACH(Bits, ~a.r[i]); }
     friend CELLSENSE_INLINE Bits operator<<(In a, int n) { CELLSENSE_EACH(Bits, a.r[i] << n); }
+    friend CELLSENSE_INLINE Bits operator<<(In a, In n) { CELLSENSE_EACH(Bits, a.r[i] << n.r[i]); }
     friend CELLSENSE_INLINE Bits operator>>(In a, int n) { CELLSENSE_EACH(Bits, a.r[i] >> n); }
+    friend CELLSENSE_INLINE Bits swap_halves(In a) {
+        CELLSENSE_EACH(Bits, native::swap_halves(a.r[i]));
+    }
     friend CELLSENSE_INLINE Bits select(In condition, In yes, In no) {
         CELLSENSE_EACH(Bits, native::select(condition.r[i], yes.r[i], no.r[i]));
     }

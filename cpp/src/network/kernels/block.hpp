@@ -18,7 +18,7 @@ public:
           setup_(setup),
           tables_(*setup.tables),
           machine_(setup),
-          gillespie_(machine_, setup.alarm),
+          gillespie_(machine_, setup, replicas.count),
           leap_(machine_, setup) {}
 
     void draw_start() override {
@@ -40,6 +40,7 @@ public:
     }
 
     void head_for(double time) override {
+        ++outputs_begun_;
         output_gap_ = time - clock_;
         next_output_ = time;
     }
@@ -47,6 +48,8 @@ public:
     void follow_signal(const Steps& steps, const std::atomic<bool>& cancelled) override {
         if (steps.method == Method::tau_leap) {
             leap(steps, &this->signal_, 0, cancelled);
+        } else if (setup_.undisturbed.count > 0 && outputs_begun_ > 0) {
+            gillespie_.advance_to_output(outputs_begun_ - 1, clock_, random_.streams, cancelled);
         } else if (steps.count > 0) {
             Base::follow_signal(steps, cancelled);
         }
@@ -93,7 +96,7 @@ private:
     void react(Method /*method*/, double duration, const std::atomic<bool>& cancelled) override {
         const double from = move_clock(duration);
         machine_[tables_.drive()] = this->ligand();
-        gillespie_.advance(from, clock_, random_.streams.fork(every_lane), cancelled);
+        gillespie_.advance(from, clock_, random_.streams, cancelled);
     }
 
     void leap(const Steps& steps, SignalLanes<K>* signal, double last_input,
@@ -110,6 +113,7 @@ private:
     Machine<K> machine_;
     NetworkGillespie<K> gillespie_;
     NetworkLeap<K> leap_;
+    std::size_t outputs_begun_ = 0;
     double clock_ = 0, next_output_ = unbounded, output_gap_ = unbounded, last_ramp_end_ = 0;
 };
 

@@ -5,10 +5,8 @@
 // propensity over a window, and those beyond the true total fire nothing.
 #pragma once
 
-#include <atomic>
-
-#include "network/kernels/machine.hpp"
-#include "simd/streams.hpp"
+#include "network/kernels/logbook.hpp"
+#include "network/kernels/sparse.hpp"
 
 namespace cellsense::CELLSENSE_ISA {
 
@@ -18,86 +16,195 @@ class NetworkGillespie {
     using M = Mask<K>;
 
 public:
-    NetworkGillespie(Machine<K>& machine, double alarm)
+    NetworkGillespie(Machine<K>& machine, const BlockSetup& setup, std::size_t replicas)
         : machine_(machine),
           tables_(machine.tables),
+          replicas_(replicas),
           sums_(tables_.propensities.size),
-          alarm_(alarm) {}
+          alarm_(setup.alarm),
+          logbook_(machine, setup.undisturbed),
+          sparse_(tables_, machine.referee) {}
 
-    // The streams run on in lanes that have finished, so they must be for this use alone.
-    CELLSENSE_NOINLINE void advance(double from, double to, Streams<K> streams,
+    CELLSENSE_NOINLINE void advance(double from, double to, Streams<K>& streams,
                                     const std::atomic<bool>& cancelled) {
         machine_[tables_.time()] = from;
         machine_.settle_events(every_lane);
-        if (machine_.timed()) {
-            thin(from, to, streams, cancelled);
-            return;
+        if (!machine_.timed()) {
+            run_until(to, to - from, streams.fork(every_lane), cancelled);
+        } else if (tables_.laws_use_time || watching_counts()) {
+            thin(from, to, Arrivals<K>(streams.fork(every_lane)), cancelled);
+        } else {
+            run_between_events(from, to, streams, cancelled);
         }
-        R left = to - from;
-        while (!cancelled) {
-            const R total = sum_rates();
-            left = left + log(uniform(streams.bits())) / total;
-            const M running = left > 0.0;
-            if (!any(running)) {
-                return;
-            }
-            const R pick = select(running, uniform(streams.bits()) * total, total);
-            machine_.fire(pick, sums_.data(), machine_.registers());
-            machine_[tables_.time()] = to - max(left, 0.0);
-            if (machine_.watching) {
-                machine_.settle_events(running);
-            }
+    }
+
+    // For a run that nothing disturbs: leaves in the registers the counts at the next output.
+    CELLSENSE_NOINLINE void advance_to_output(std::size_t output, double from, Streams<K>& streams,
+                                              const std::atomic<bool>& cancelled) {
+        if (logbook_.ends_before(output)) {
+            ahead_ = {Arrivals<K>(streams.fork(every_lane)), logbook_.open(output, from)};
         }
+        logbook_.read(output, [&] { run(ahead_, nullptr, cancelled); });
     }
 
 private:
-    CELLSENSE_INLINE R sum_rates() {
+    // A lane that has finished has no end to its time `left`.
+    struct Progress {
+        Arrivals<K> arrivals;
+        R left;
+    };
+
+    [[nodiscard]] bool watching_counts() const {
+        return machine_.watching && tables_.events_use_counts;
+    }
+
+    CELLSENSE_NOINLINE void run_until(const R& end, const R& left, Streams<K> streams,
+                                      const std::atomic<bool>& cancelled) {
+        if (tables_.sparse.leaves == 0) {
+            Progress progress{Arrivals<K>(streams), left};
+            run(progress, &end, cancelled);
+            return;
+        }
+        const R seeds[] = {R::from_bits(streams.bits()), R::from_bits(streams.bits()),
+                           R::from_bits(streams.bits())};
+        for (std::size_t lane = 0; lane < R::lanes; ++lane) {
+            // Spare lanes repeat the last replica.
+            for (Index s = 0; lane >= replicas_ && s < tables_.species; ++s) {
+                machine_.lane(lane)[s] = machine_.lane(replicas_ - 1)[s];
+            }
+            if (lane < replicas_) {
+                const auto seed = [&](int i) { return spread_bits(seeds[i], lane); };
+                sparse_.advance(machine_.lane(lane), in_lane(left, lane), in_lane(end, lane),
+                                {seed(0), seed(1), seed(2)}, alarm_, cancelled);
+            }
+        }
+    }
+
+    static Bits<1> spread_bits(const R& words, std::size_t lane) {
+        std::uint64_t each[R::lanes];
+        std::memcpy(each, words.r, sizeof(each));
+        return each[lane];
+    }
+
+    // Until `end`, or if that is null until the logbook has its output.
+    CELLSENSE_NOINLINE void run(Progress& progress, const R* end,
+                                const std::atomic<bool>& cancelled) {
+        Arrivals<K> arrivals = progress.arrivals;
+        R left = progress.left;
+        M finished = ~(left < never);
+        const bool watching = watching_counts();
+        const auto now = [&] {
+            return (end != nullptr ? *end : logbook_.deadline()) - where(~finished, left);
+        };
+        for (bool over = false; !over && !cancelled; arrivals.next()) {
+            const R total = sum_rates(now);
+            left = left - arrivals.wait() / total;
+            // A branch, so that the reaction need not wait for the division.
+            if (any(left <= 0.0)) {
+                if (end == nullptr) {
+                    progress.left = left;
+                    over = logbook_.pass(progress.left);
+                    left = progress.left;
+                } else {
+                    left = select(left <= 0.0, R(never), left);
+                    if (!any(left < never)) {
+                        return;
+                    }
+                }
+                finished = ~(left < never);
+            }
+            // All ones is a NaN, which fires nothing.
+            const R share = R::from_bits(arrivals.share().bits() | finished);
+            machine_.fire(share * total, sums_.data(), machine_.registers());
+            if (watching) {
+                machine_[tables_.time()] = now();
+                machine_.settle_events(~finished);
+            }
+        }
+        progress = {arrivals, left};
+    }
+
+    // The time is worked out only if there is something to tell.
+    template <class Now>
+    CELLSENSE_INLINE R sum_rates(const Now& now) {
         machine_.run(tables_.rate_code);
-        R total = 0.0;
-        Index j = 0;
-        for (const Propensity& propensity : tables_.propensities) {
-            total = total + machine_.rate(propensity);
-            sums_[j++] = total;
+        const R total = machine_.add_up_rates(sums_.data());
+        if (any(~(machine_.sound_lanes() & (total <= alarm_)))) {
+            machine_[tables_.time()] = now();
+            inspect(sums_[sums_.size() - 1]);
         }
-        machine_.check_rates(total);
-        if (any(total > alarm_)) {
-            machine_.tell(total > alarm_, &Referee::look_ahead);
-            double least = 0;
-            extremes(R(10.0 * total), least, alarm_);
-        }
+        machine_.note_guards(every_lane);
         return total;
     }
 
-    CELLSENSE_NOINLINE void thin(double from, double to, Streams<K>& streams,
+    CELLSENSE_NOINLINE void inspect(const R& total) {
+        machine_.tell(~machine_.sound_lanes(), &Referee::refuse_rates);
+        for_each_lane(~(total <= alarm_), [&](std::size_t lane) {
+            const double raised =
+                machine_.referee.inspect(machine_.lane(lane), in_lane(total, lane));
+            alarm_ = raised > alarm_ ? raised : alarm_;
+        });
+    }
+
+    // Covers the time in windows that are `fine`, and calls cross(now, end, running) for each,
+    // which returns how far it came.
+    template <class Fine, class Cross>
+    void walk(double from, double to, const Fine& fine, const Cross& cross,
+              const std::atomic<bool>& cancelled) {
+        R now = from;
+        R length = to - from;
+        for (M running = now < to; any(running) && !cancelled; running = now < to) {
+            const R left = to - now;
+            length = machine_.window(now, min(2.0 * length, left), to, fine);
+            now = cross(now, select(length < left, min(now + length, to), R(to)), running);
+            machine_[tables_.time()] = now;
+            machine_.settle_events(running);
+        }
+    }
+
+    // Only the time can set off an event, and the laws stand still between events.
+    CELLSENSE_NOINLINE void run_between_events(double from, double to, Streams<K>& streams,
+                                               const std::atomic<bool>& cancelled) {
+        const auto any_length = [](const R& /*length*/) { return M(every_lane); };
+        const auto cross = [&](const R& now, const R& end, const M& running) {
+            run_until(end, end - now, streams.fork(running), cancelled);
+            return end;
+        };
+        walk(from, to, any_length, cross, cancelled);
+    }
+
+    CELLSENSE_NOINLINE void thin(double from, double to, Arrivals<K> arrivals,
                                  const std::atomic<bool>& cancelled) {
         const auto wastes_little = [&](const R& length) {
             const R& most = machine_[tables_.most];
             const R& least = machine_[tables_.least];
             return (most <= unbounded) & ((most <= 2.0 * least) | ((most - least) * length <= 2.0));
         };
-        sum_rates();
-        R now = from;
-        R length = to - from;
-        for (M running = now < to; any(running) && !cancelled; running = now < to) {
-            const R left = to - now;
-            length = machine_.window(now, min(2.0 * length, left), to, wastes_little);
-            const R end = select(length < left, min(now + length, to), R(to));
+        const auto time = [&] { return machine_[tables_.time()]; };
+        const auto cross = [&](const R& now, const R& end, const M& running) {
+            arrivals.next();
             const R bound = min(max(machine_[tables_.most], 0.0), unbounded);
-            const R wait = -log(uniform(streams.bits())) / bound;
+            const R wait = arrivals.wait() / bound;
             const M candidate = running & (wait < end - now);
-            now = select(candidate, min(now + wait, end), end);
-            machine_[tables_.time()] = now;
-            const R total = sum_rates();
-            const R pick = select(candidate, uniform(streams.bits()) * bound, total);
-            machine_.fire(pick, sums_.data(), machine_.registers());
-            machine_.settle_events(running);
-        }
+            const R reached = select(candidate, min(now + wait, end), end);
+            machine_[tables_.time()] = reached;
+            const R total = sum_rates(time);
+            machine_.fire(select(candidate, arrivals.share() * bound, total), sums_.data(),
+                          machine_.registers());
+            return reached;
+        };
+        sum_rates(time);
+        walk(from, to, wastes_little, cross, cancelled);
     }
 
     Machine<K>& machine_;
     const NetworkTables& tables_;
+    std::size_t replicas_;
     Reals<K> sums_;
     double alarm_;
+    Logbook<K> logbook_;
+    Progress ahead_{Arrivals<K>({Bits<K>(0), Bits<K>(0), Bits<K>(0)}), 0.0};
+    SparseGillespie sparse_;
 };
 
 }  // namespace cellsense::CELLSENSE_ISA

@@ -42,6 +42,7 @@ template <int K>
 using Reals = Array<Real<K>>;
 
 inline constexpr double unbounded = 1e300;
+inline constexpr double never = HUGE_VAL;
 
 // The nearest whole number, of any size.
 template <int K>

@@ -3,8 +3,8 @@
 
 #include <atomic>
 
+#include "network/kernels/arrivals.hpp"
 #include "network/kernels/trapezoid.hpp"
-#include "simd/streams.hpp"
 
 namespace cellsense::CELLSENSE_ISA {
 
@@ -101,7 +101,7 @@ public:
                 find_rates();
             }
             R left = 0.5 * h;
-            const M stopped = run_half(left, lanes, streams.fork(lanes), cancelled);
+            const M stopped = run_half(left, lanes, Arrivals<K>(streams.fork(lanes)), cancelled);
             reached = select(stopped, (half == 0 ? 0.5 * h : h) - left, reached);
             lanes = lanes & ~stopped;
         }
@@ -152,14 +152,15 @@ private:
         return ~sound;
     }
 
-    M run_half(R& left, M running, Streams<K> streams, const std::atomic<bool>& cancelled) {
+    M run_half(R& left, M running, Arrivals<K> arrivals, const std::atomic<bool>& cancelled) {
         M stopped = 0;
         for (int count = 1; any(running) && !cancelled; ++count, ++tries) {
             const R total = sums_[sums_.size() - 1];
-            const R wait = where(running, min(-log(uniform(streams.bits())) / total, left));
+            const R wait = where(running, min(arrivals.wait() / total, left));
             running = running & (wait < left);
             left = left - wait;
-            const R pick = select(running, uniform(streams.bits()) * total, total);
+            const R pick = select(running, arrivals.share() * total, total);
+            arrivals.next();
             M earlier = 0;
             for (Index j = 0; j < rates_.size(); ++j) {
                 const auto [g, sign] = tables_.leap.members[j];

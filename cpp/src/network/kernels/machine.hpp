@@ -6,6 +6,11 @@
 
 namespace cellsense::CELLSENSE_ISA {
 
+template <class Value>
+CELLSENSE_INLINE Value rate_of(const Propensity& p, const Value& a, const Value& b) {
+    return p.k * a * (b - p.less);
+}
+
 template <int K>
 class Machine {
     using R = Real<K>;
@@ -30,24 +35,41 @@ public:
     CELLSENSE_INLINE R& operator[](Index i) { return registers_[i]; }
     CELLSENSE_INLINE R* registers() { return registers_.data(); }
 
+    Lane lane(std::size_t lane) {
+        return {reinterpret_cast<double*>(registers()) + lane, R::lanes};
+    }
+
     CELLSENSE_INLINE void run(const Code& code) {
         if (code.size > 0) {
             interpret(code, registers());
         }
     }
 
-    // After the rate code has run.
-    CELLSENSE_INLINE R rate(const Propensity& p) { return p.k * registers_[p.a] * registers_[p.b]; }
+    // These five come after the rate code.
+    CELLSENSE_INLINE R rate(const Propensity& p) { return rate(p, registers(), tables.one); }
 
-    // Refuses a propensity that is negative or no number, and tells of a law that was held back.
-    CELLSENSE_INLINE void check_rates(const R& total, const M& lanes = every_lane) {
-        M sound = total <= unbounded;
+    // Writes the running sums of the propensities, and returns the last.
+    CELLSENSE_INLINE R add_up_rates(R* sums) {
+        const R* values = registers();
+        const Index one = tables.one;
+        R total = 0.0;
+        for (const Propensity& propensity : tables.propensities) {
+            total = total + rate(propensity, values, one);
+            *sums++ = total;
+        }
+        return total;
+    }
+
+    // Those in which no propensity is negative.
+    CELLSENSE_INLINE M sound_lanes() {
+        M sound = every_lane;
         for (const Index channel : tables.checked) {
             sound = sound & (rate(tables.propensities[channel]) >= 0.0);
         }
-        if (any(lanes & ~sound)) {
-            tell(lanes & ~sound, &Referee::refuse_rates);
-        }
+        return sound;
+    }
+
+    CELLSENSE_INLINE void note_guards(const M& lanes) {
         for (const Guard& guard : tables.guards) {
             if (any(lanes & (registers_[guard.held] > 0.0))) {
                 referee.note_guard(guard.channel);
@@ -55,11 +77,28 @@ public:
         }
     }
 
+    // Refuses a propensity that is negative or no number, and tells of a law that was held back.
+    CELLSENSE_INLINE void check_rates(const R& total, const M& lanes = every_lane) {
+        if (const M unsound = lanes & ~(sound_lanes() & (total <= unbounded)); any(unsound)) {
+            tell(unsound, &Referee::refuse_rates);
+        }
+        note_guards(lanes);
+    }
+
     // Fires the first channel whose running sum of propensities is beyond `pick`, if there is one.
     CELLSENSE_INLINE void fire(const R& pick, const R* sums, R* counts) const {
-        for (const Move& move : tables.differences) {
-            R& count = counts[move.species];
-            count = count + where(pick < sums[move.source], R(move.amount));
+        Bits<K> rank = 0;
+        for (const R* end = sums + tables.propensities.size; sums != end; ++sums) {
+            rank = raise_if_less(rank, pick, *sums);
+        }
+        if (tables.switches.size == 0) {
+            scatter(rank, counts);
+            return;
+        }
+        const Bits<K> place = rank + rank;
+        for (const Switch& row : tables.switches) {
+            const R twice = R::from_bits((Bits<K>(row.signs) << place) & R(-2.0).bits());
+            counts[row.species] = counts[row.species] + row.half_amount * twice;
         }
     }
 
@@ -121,13 +160,30 @@ public:
 
     CELLSENSE_NOINLINE void tell(const M& lanes, void (Referee::*method)(Lane) const) {
         if (any(lanes)) {
-            auto* first = reinterpret_cast<double*>(registers());
-            for_each_lane(lanes,
-                          [&](std::size_t lane) { (referee.*method)({first + lane, R::lanes}); });
+            for_each_lane(lanes, [&](std::size_t i) { (referee.*method)(lane(i)); });
         }
     }
 
 private:
+    // Most channels have one factor, and the branch is foreseen. It changes no bit.
+    CELLSENSE_INLINE static R rate(const Propensity& p, const R* values, Index one) {
+        return p.b == one ? p.k * values[p.a] : rate_of(p, values[p.a], values[p.b]);
+    }
+
+    CELLSENSE_INLINE void scatter(const Bits<K>& rank, R* counts) const {
+        std::int64_t ranks[R::lanes];
+        std::memcpy(ranks, rank.r, sizeof(ranks));
+        const std::int64_t widest = tables.widest;
+        for (const Increment *first = tables.increments.begin(), *end = first + widest;
+             first != end; ++first) {
+            CELLSENSE_UNROLL
+            for (std::size_t lane = 0; lane < R::lanes; ++lane) {
+                const Increment& increment = first[ranks[lane] * widest];
+                reinterpret_cast<double*>(counts + increment.species)[lane] += increment.amount;
+            }
+        }
+    }
+
     Reals<K> registers_;
     // How many windows in a row had to be cut shorter than `crawl_`.
     R stalls_ = 0.0;

@@ -26,10 +26,23 @@ struct Constant {
     double value;
 };
 
-// A channel's propensity is k times registers a and b, so mass action needs no instruction.
+// k a (b - less), of the registers a and b, so mass action needs no instruction.
 struct Propensity {
-    double k;
+    double k, less;
     Index a, b;
+};
+
+struct Increment {
+    Index species;
+    double amount;
+};
+
+// Two bits of `signs` for each rank, from the top: 01 adds twice `half_amount` to the species,
+// 11 subtracts it, and 00 does neither. These are the leading bits of the numbers 2, -2 and 0.
+struct Switch {
+    std::uint64_t signs;
+    double half_amount;
+    Index species;
 };
 
 // Each time that `source` happens, the species changes by `amount`.
@@ -71,6 +84,26 @@ struct Pivot {
     const Index* targets;
 };
 
+struct Leaf {
+    Propensity propensity;
+    Index node;
+};
+
+// What must be worked out anew after a reaction, in this order.
+struct Aftermath {
+    Code code;
+    Table<Leaf> leaves;
+    Table<Guard> guards;
+    Table<Index> branches;
+};
+
+// Node i of the tree is the sum of nodes 2 i and 2 i + 1. It has no leaves where lanes are faster.
+struct SparseTables {
+    Index leaves = 0;
+    Table<Aftermath> aftermaths;  // by rank
+    Aftermath everything;
+};
+
 struct LeapTables {
     Index groups = 0;
     Table<Membership> members;  // by channel
@@ -106,16 +139,27 @@ struct NetworkTables {
     [[nodiscard]] Index low(Index variable) const { return 2 * variables + variable; }
     [[nodiscard]] Index was_true(Index event) const { return 3 * variables + event; }
     Table<Constant> constants;
+    Index one = 0;  // the register that holds 1
 
     Code rate_code;
     Table<Propensity> propensities;
     Table<Index> checked;  // the channels whose law is not plainly at least 0
     Table<Guard> guards;
-    // Channel j's changes less channel j + 1's, in the order of the species.
-    Table<Move> differences;
+
+    // A channel's rank counts from the last, which has 1. Rank 0 is no reaction.
+    [[nodiscard]] Index rank(Index channel) const { return propensities.size - channel; }
+    // Each rank has `widest` increments, of which the last may be 0.
+    Table<Increment> increments;
+    Index widest = 0;
+    [[nodiscard]] Table<Increment> increments_of(Index rank) const {
+        return {&increments[rank * widest], widest};
+    }
+    // The same changes in a quicker form, if the ranks fit in a word.
+    Table<Switch> switches;
 
     Code trigger_code;
     Table<Index> triggers;
+    bool events_use_counts = false;
 
     // From time() to high(time()): the bounds of the total propensity, how far one law may stray
     // beyond a small share of itself, and whether a trigger might change.
@@ -128,6 +172,7 @@ struct NetworkTables {
     Code output_code;
     Table<Index> outputs;
 
+    SparseTables sparse;
     LeapTables leap;
 };
 
@@ -137,8 +182,14 @@ inline constexpr double finest_tolerance = 1e-4;
 // Counts beyond this have exploded.
 inline constexpr double most_molecules = 1e40;
 
+class OutputTimes;
 class Referee;
 class Rehearsal;
+
+struct Outputs {
+    const OutputTimes* times;
+    std::size_t count;
+};
 
 struct BlockSetup {
     const NetworkTables* tables;
@@ -150,6 +201,8 @@ struct BlockSetup {
     // A total propensity beyond this makes Gillespie's method ask the referee to look ahead.
     double alarm;
     double duration;
+    // Of a run by Gillespie's method in lanes, if nothing but reactions happens in it. Else none.
+    Outputs undisturbed;
     Rehearsal* rehearsal;  // may be null
 };
 

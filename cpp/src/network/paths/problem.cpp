@@ -38,7 +38,7 @@ PathProblem::PathProblem(Network relevant, const Execution& execution)
     }
 
     const NetworkTables& tables = tabulation_.tables;
-    double operations = 8 + tables.propensities.size + 0.5 * tables.differences.size;
+    double operations = 8 + tables.propensities.size * (1 + 0.75 * tables.widest);
     for (const Instruction& instruction : tables.rate_code) {
         operations += instruction.operation == Operation::power ? 20 : 1;
         operations += instruction.operation >= Operation::exp ? 10 : 0;

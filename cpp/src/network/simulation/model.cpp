@@ -26,6 +26,9 @@ struct Purpose {
     // Around which the run starts, if it is stationary.
     std::optional<NetworkAnalysis> theory;
     Warnings warnings;
+    std::optional<Method> method;  // of a simulation
+    // Those of a simulation by Gillespie's method, at a constant input.
+    std::optional<SimulationOptions> undriven;
 };
 
 std::vector<Node> output_nodes(const NetworkParts& parts, const CompiledNetwork& network,
@@ -71,6 +74,11 @@ public:
             purpose_.outputs = 200;
             purpose_.duration = purpose_.outputs * sample_time(sensing());
         }
+        if (const NetworkTables& tables = tabulation_.tables;
+            purpose_.undriven && !tables.laws_use_time && tables.triggers.size == 0 &&
+            tables.sparse.leaves == 0) {
+            undisturbed_.emplace(*purpose_.undriven, true);
+        }
         forecast();
     }
 
@@ -105,7 +113,11 @@ public:
 
     [[nodiscard]] std::unique_ptr<ReplicaBlock> make_block(
         const Replicas& replicas) const override {
-        return new_block(replicas, setup(referee_));
+        BlockSetup own = setup(referee_);
+        if (undisturbed_) {
+            own.undisturbed = {&*undisturbed_, undisturbed_->size()};
+        }
+        return new_block(replicas, own);
     }
 
     [[nodiscard]] double signal_step(Method method) const override {
@@ -181,6 +193,7 @@ private:
                 fewest_leaps(),
                 alarm_,
                 purpose_.duration,
+                {nullptr, 0},
                 nullptr};
     }
 
@@ -190,16 +203,19 @@ private:
     }
 
     void forecast() {
-        // A longer look is worth its time only before a long run.
-        for (const double seconds : {2e-4, 2e-2}) {
+        // A longer look is worth its time only before a long run, and then a small share of it.
+        for (double seconds = 1e-4; seconds > 0;) {
             Rehearsal rehearsal(costs_, seconds);
             rehearse(rehearsal, nullptr);
             effort_ = rehearsal.forecast(purpose_.duration);
             alarm_ = max(100 * rehearsal.highest_propensity(), 1e7 / purpose_.duration);
-            if (!rehearsal.over() || effort_.reactions * costs_.reaction < 50 * seconds) {
-                break;
-            }
+            const double run = purpose_.method == Method::tau_leap
+                                   ? costs_.of_leaping(effort_)
+                                   : effort_.reactions * costs_.reaction;
+            const double worth = min(run / 200, 2e-2);
+            seconds = rehearsal.over() && worth > 2 * seconds ? worth : 0;
         }
+        alarm_ = min(alarm_, 1e280);
     }
 
     // From the run's start, or on from this state.
@@ -293,6 +309,7 @@ private:
     Referee referee_;
     UnitCosts costs_;
     std::vector<double> start_, approach_;
+    std::optional<OutputTimes> undisturbed_;
     Effort effort_;
     double alarm_ = infinity;
 };
@@ -344,7 +361,12 @@ std::unique_ptr<Model> model_of(const Network& network, const SimulationOptions&
                     max(outputs.duration(), smallest),
                     static_cast<double>(outputs.size()),
                     {},
+                    {},
+                    options.method,
                     {}};
+    if (options.method == Method::gillespie && !options.ligand && !parts.signal) {
+        purpose.undriven = options;
+    }
     if (recording.start.value_or(parts.signal ? Start::stationary : Start::initial) ==
         Start::stationary) {
         try {

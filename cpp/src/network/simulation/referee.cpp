@@ -10,7 +10,7 @@
 namespace cellsense {
 namespace {
 
-double& at(Lane lane, Index i) { return lane.first[as_size(i) * lane.stride]; }
+constexpr double absurd_rate = 1e290;
 
 std::string when(const std::vector<double>& state) { return "t = " + roughly(state.back()) + " s"; }
 
@@ -28,7 +28,7 @@ Referee::Referee(const NetworkParts& parts, const CompiledNetwork& network,
 std::vector<double> Referee::state_of(Lane lane) const {
     std::vector<double> state(network_.variables.size());
     for (Index v = 0; v < tables_.variables; ++v) {
-        state[as_size(v)] = at(lane, v);
+        state[as_size(v)] = lane[v];
     }
     return state;
 }
@@ -39,14 +39,14 @@ void Referee::fire_events(Lane lane) const {
     std::vector<double> state = state_of(lane);
     std::vector<bool> was_true(network_.events.size());
     for (Index e = 0; e < tables_.triggers.size; ++e) {
-        was_true[as_size(e)] = at(lane, tables_.was_true(e)) != 0;
+        was_true[as_size(e)] = lane[tables_.was_true(e)] != 0;
     }
     cellsense::fire_events(parts_, network_, events_, state, was_true);
     for (Index v = 0; v < tables_.drive(); ++v) {
-        at(lane, v) = state[as_size(v)];
+        lane[v] = state[as_size(v)];
     }
     for (Index e = 0; e < tables_.triggers.size; ++e) {
-        at(lane, tables_.was_true(e)) = was_true[as_size(e)] ? 1 : 0;
+        lane[tables_.was_true(e)] = was_true[as_size(e)] ? 1 : 0;
     }
 }
 
@@ -76,18 +76,22 @@ std::vector<std::string> Referee::warnings() const {
     return warnings;
 }
 
-void Referee::look_ahead(Lane lane) const {
+double Referee::inspect(Lane lane, double total) const {
+    if (!(total < absurd_rate)) {
+        refuse_rates(lane);
+    }
     if (lookout_) {
         lookout_(state_of(lane));
     }
+    return 10 * total;
 }
 
 void Referee::refuse_rates(Lane lane) const {
     const std::vector<double> state = state_of(lane);
     for (std::size_t j = 0; j < network_.channels.size(); ++j) {
         const Propensity& p = tables_.propensities[as_index(j)];
-        const double rate = p.k * at(lane, p.a) * at(lane, p.b);
-        if (rate >= 0 && rate < 1e290) {
+        const double rate = p.k * lane[p.a] * (lane[p.b] - p.less);
+        if (rate >= 0 && rate < absurd_rate) {
             continue;
         }
         std::string values;

@@ -15,6 +15,8 @@ namespace cellsense {
 struct Lane {
     double* first;
     std::size_t stride;
+
+    double& operator[](Index i) const { return first[static_cast<std::size_t>(i) * stride]; }
 };
 
 class Explosion : public std::invalid_argument {
@@ -39,7 +41,8 @@ public:
     // One for each law that had to be held back.
     [[nodiscard]] std::vector<std::string> warnings() const;
 
-    void look_ahead(Lane lane) const;
+    // For a total propensity beyond the alarm. Returns the next alarm, if the run may go on.
+    [[nodiscard]] double inspect(Lane lane, double total) const;
     [[noreturn]] void refuse_rates(Lane lane) const;
     [[noreturn]] void refuse_growth(Lane lane) const;
     [[noreturn]] void refuse_stall(Lane lane) const;

@@ -3,25 +3,9 @@
 
 #include <atomic>
 
-#include "network/kernels/tables.hpp"
+#include "network/simulation/costs.hpp"
 
 namespace cellsense {
-
-// Of one replica. `jumps` are the single reactions within leaps.
-struct Effort {
-    double time = 0, leaps = 0, jumps = 0, reactions = 0;
-};
-
-// The nominal seconds for one replica of a full block.
-struct UnitCosts {
-    explicit UnitCosts(const NetworkTables& tables);
-
-    [[nodiscard]] double of_leaping(const Effort& effort) const {
-        return effort.leaps * leap + effort.jumps * jump;
-    }
-
-    double reaction, round, leap, jump;
-};
 
 class Rehearsal {
 public:

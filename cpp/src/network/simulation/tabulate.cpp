@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <stdexcept>
 
 #include "network/simulation/ranges.hpp"
@@ -49,39 +50,65 @@ public:
                 guards.push_back({as_index(j), out_.place(held)});
                 roots.push_back(held);
             }
-            if (!plain[j]) {
+            propensities.push_back(as_product(laws[j], roots));
+            if (!plain[j] && !counts_pairs(propensities.back())) {
                 checked.push_back(as_index(j));
             }
-            propensities.push_back(as_product(laws[j], roots));
         }
+        tables_.one = out_.place(graph_.constant(1));
         tables_.rate_code = out_.code(roots);
         tables_.propensities = out_.keep(std::move(propensities));
         tables_.checked = out_.keep(std::move(checked));
         tables_.guards = out_.keep(std::move(guards));
     }
 
-    void add_differences() {
-        std::map<std::pair<std::size_t, std::size_t>, double> amounts;
+    void add_increments() {
+        std::size_t widest = 1;
+        for (const Channel& channel : network_.channels) {
+            widest = std::max(widest, channel.changes.size());
+        }
+        // The padding is spread over the species, so that no count is written many times in a row.
+        std::vector<Increment> increments;
+        for (std::size_t i = 0; i < widest * (laws.size() + 1); ++i) {
+            increments.push_back({as_index(i % std::max<std::size_t>(network_.species, 1)), 0});
+        }
         for (std::size_t j = 0; j < laws.size(); ++j) {
+            std::size_t place = widest * as_size(tables_.rank(as_index(j)));
             for (const Change& change : network_.channels[j].changes) {
-                amounts[{change.species, j}] += change.amount;
-                if (j > 0) {
-                    amounts[{change.species, j - 1}] -= change.amount;
+                increments[place++] = {as_index(change.species), change.amount};
+            }
+        }
+        tables_.widest = as_index(widest);
+        tables_.increments = out_.keep(std::move(increments));
+    }
+
+    void add_switches() {
+        constexpr Index ranks_in_a_word = 32;
+        if (tables_.propensities.size >= ranks_in_a_word) {
+            return;
+        }
+        std::map<std::pair<Index, double>, std::uint64_t> signs;
+        for (Index rank = 1; rank <= tables_.propensities.size; ++rank) {
+            for (const auto& [species, amount] : tables_.increments_of(rank)) {
+                if (amount != 0) {
+                    const std::uint64_t sign = amount > 0 ? 0b01 : 0b11;
+                    signs[{species, std::abs(amount)}] |= sign << as_size(62 - 2 * rank);
                 }
             }
         }
-        std::vector<Move> differences;
-        for (const auto& [place, amount] : amounts) {
-            if (amount != 0) {
-                differences.push_back({as_index(place.second), as_index(place.first), amount});
-            }
+        std::vector<Switch> switches;
+        switches.reserve(signs.size());
+        for (const auto& [change, word] : signs) {
+            switches.push_back({word, change.second / 2, change.first});
         }
-        tables_.differences = out_.keep(std::move(differences));
+        tables_.switches = out_.keep(std::move(switches));
     }
 
     void add_window(const std::vector<Node>& triggers) {
         tables_.laws_use_time = uses_time(laws);
         tables_.events_use_time = uses_time(triggers);
+        const std::vector<std::size_t> watched = graph_.variables_in(triggers);
+        tables_.events_use_counts = !watched.empty() && watched.front() < network_.species;
         const std::map<std::size_t, Range> window{
             {network_.time(),
              {graph_.variable(network_.time()),
@@ -166,21 +193,71 @@ private:
                        : no_node;
     }
 
-    Propensity as_product(Node law, std::vector<Node>& roots) {
-        const auto is_product = [&](Node node) { return graph_[node].operation == Op::multiply; };
-        const Node one = graph_.constant(1);
+    // A law as a constant times some factors, over some divisors.
+    struct Fraction {
         double k = 1;
-        if (graph_.is_constant(law)) {
-            k = graph_[law].value;
-            law = one;
-        } else if (is_product(law) && graph_.is_constant(graph_[law].a)) {
-            k = graph_[graph_[law].a].value;
-            law = graph_[law].b;
+        std::vector<Node> factors, divisors;
+    };
+
+    [[nodiscard]] Fraction as_fraction(Node law) const {
+        // Shared parts can make a product far longer than its graph.
+        constexpr int most_parts = 16;
+        Fraction fraction;
+        std::vector<Node> open{law};
+        for (int parts = 0; !open.empty(); ++parts) {
+            const Node node = open.back();
+            const Graph::Entry& entry = graph_[node];
+            open.pop_back();
+            if (entry.operation == Op::constant) {
+                fraction.k *= entry.value;
+            } else if (entry.operation == Op::multiply && parts < most_parts) {
+                open.insert(open.end(), {entry.b, entry.a});
+            } else if (entry.operation == Op::divide && graph_.is_constant(entry.b)) {
+                fraction.k /= graph_[entry.b].value;
+                open.push_back(entry.a);
+            } else if (entry.operation == Op::divide) {
+                fraction.divisors.push_back(entry.b);
+                open.push_back(entry.a);
+            } else {
+                fraction.factors.push_back(node);
+            }
         }
-        const Node a = is_product(law) ? graph_[law].a : law;
-        const Node b = is_product(law) ? graph_[law].b : one;
+        return fraction;
+    }
+
+    Propensity as_product(Node law, std::vector<Node>& roots) {
+        auto [k, factors, divisors] = as_fraction(law);
+        const auto is_shifted = [&](Node node) {
+            return graph_[node].operation == Op::subtract && graph_.is_constant(graph_[node].b);
+        };
+        // The last factor goes to b, so a shifted one belongs there.
+        std::stable_partition(factors.begin(), factors.end(), std::not_fn(is_shifted));
+        Node a = graph_.constant(1);
+        Node b = a;
+        double less = 0;
+        if (factors.size() > 1) {
+            b = factors.back();
+            factors.pop_back();
+        }
+        if (is_shifted(b)) {
+            less = graph_[graph_[b].b].value;
+            b = graph_[b].a;
+        }
+        Node divisor = graph_.constant(1);
+        for (const Node node : divisors) {
+            divisor = graph_.make(Op::multiply, divisor, node);
+        }
+        for (const Node node : factors) {
+            a = graph_.make(Op::multiply, a, node);
+        }
+        a = graph_.make(Op::divide, a, divisor);
         roots.insert(roots.end(), {a, b});
-        return {k, out_.place(a), out_.place(b)};
+        return {k, less, out_.place(a), out_.place(b)};
+    }
+
+    // X (X - 1) is not negative for a whole X.
+    [[nodiscard]] bool counts_pairs(const Propensity& p) const {
+        return p.k >= 0 && p.a == p.b && p.less == 1 && p.a < tables_.species;
     }
 
     const CompiledNetwork& network_;
@@ -206,10 +283,12 @@ Tabulation::Tabulation(const NetworkParts& parts, const CompiledNetwork& network
 
     Tabulator tabulator(network, tables, assembler);
     tabulator.add_rates();
-    tabulator.add_differences();
+    tabulator.add_increments();
+    tabulator.add_switches();
     tabulator.add_window(triggers);
     tables.trigger_code = assembler.code(triggers);
     tables.triggers = assembler.places(triggers);
+    tables.sparse = tabulate_sparse(tables, assembler);
     tables.leap = tabulate_leap(network, tabulator.laws, tables, triggers, assembler);
 
     std::vector<Index> places;

@@ -19,7 +19,8 @@ private:
     Storage storage_;
 };
 
-// Adds to the tables that Gillespie's method needs.
+// These add to the tables that Gillespie's method needs in lanes.
+SparseTables tabulate_sparse(const NetworkTables& tables, Assembler& assembler);
 LeapTables tabulate_leap(const CompiledNetwork& network, const std::vector<Node>& laws,
                          const NetworkTables& tables, const std::vector<Node>& triggers,
                          Assembler& assembler);
