@@ -8,7 +8,6 @@ from matplotlib.image import imread
 
 import cellsense as cs
 from cellsense._network.design.landscape import OBJECTIVES
-from cellsense._sweep import run as sweep_run
 from support import COMMAND, ROOT, SYSTEMS, close, run_python
 
 EXAMPLES = ROOT / "examples"
@@ -137,7 +136,7 @@ def test_sweep_reports_failures_and_keeps_names_as_text(run, tmp_path):
 
 
 def test_an_unwritable_output_is_found_before_the_work(run, monkeypatch):
-    monkeypatch.setattr(sweep_run, "run_sweep", pytest.fail)
+    monkeypatch.setattr(cs, "sweep", pytest.fail)
     status, _, error = run("sweep", EXAMPLES / "strains.csv", "-o", "missing/out.nc")
     assert (status, error) == (
         2,

@@ -153,7 +153,11 @@ def test_something_else_in_place_of_a_system(function):
         function("ecoli")
 
 
-def test_a_design_in_place_of_its_system():
+def test_what_may_be_mistaken_for_a_model(ecoli):
+    with pytest.raises(ValueError, match="got 'm.xml'; read a file with load"):
+        cs.analyze("m.xml")
+    with pytest.raises(ValueError, match="got an object of the class Network"):
+        cs.exact(ecoli.to_network())
     with pytest.raises(ValueError, match=r"got a design; pass its \.system"):
         cs.validate(cs.allocate(0.01, tau_c=0.01, R_T=1e4))
 

@@ -27,6 +27,8 @@ def model_of(subject: Any) -> Model:
         if isinstance(subject, model.subject_type):
             return model(subject)
     got = "a design; pass its .system" if hasattr(type(subject), "system") else show(subject)
+    if isinstance(subject, Path) or (isinstance(subject, str) and Path(subject).suffix):
+        got += "; read a file with load or load_network"
     raise ValueError(
         f"system must be a cellsense.System, such as presets.ecoli(), or a Network, got {got}"
     )

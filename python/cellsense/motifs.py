@@ -21,7 +21,7 @@ from typing import Any, TypedDict, Unpack
 
 from ._network.network import Network
 from ._signal import AnySignal, Signal, require_any_signal
-from ._support.arguments import as_count, as_number, as_positive, show
+from ._support.arguments import as_count, as_number, as_positive, show, unknown_name
 
 __all__ = [
     "adapting",
@@ -61,7 +61,7 @@ def cascade(layers: int = 3, **options: Unpack[_Options]) -> Network:
     [3.1, 0.51, 0.09]
     """
     layers = _at_most("layers", layers, 1000)
-    cell = _Cell(**options)
+    cell = _Cell.of(options)
     kinase, amount = "RL", cell.add_receptors()
     for layer in range(1, layers + 1):
         cell.add_cycle(kinase, amount, layer=str(layer), share=1 / layers)
@@ -78,7 +78,7 @@ def negative_feedback(hill: float = 2, **options: Unpack[_Options]) -> Network:
 
     K starts at X_T / 2, and a large K removes the feedback.
     """
-    return _feedback("2 / (1 + (Y / K)^hill)", hill, _Cell(**options))
+    return _feedback("2 / (1 + (Y / K)^hill)", hill, _Cell.of(options))
 
 
 def positive_feedback(hill: float = 2, **options: Unpack[_Options]) -> Network:
@@ -90,7 +90,7 @@ def positive_feedback(hill: float = 2, **options: Unpack[_Options]) -> Network:
 
     K starts at X_T / 2. A large K removes the feedback, and a small one can make it bistable.
     """
-    return _feedback("(1 + (Y / K)^hill) / 2", hill, _Cell(**options))
+    return _feedback("(1 + (Y / K)^hill) / 2", hill, _Cell.of(options))
 
 
 def cooperative(sites: int = 2, **options: Unpack[_Options]) -> Network:
@@ -102,7 +102,7 @@ def cooperative(sites: int = 2, **options: Unpack[_Options]) -> Network:
 
     R and RL count clusters, and tau_c is that of a cluster.
     """
-    cell = _Cell(**options)
+    cell = _Cell.of(options)
     cell.add_cycle("RL", cell.add_receptors(_at_most("sites", sites, _HIGHEST_ORDER)))
     return cell.network("Y")
 
@@ -114,7 +114,7 @@ def bifunctional(**options: Unpack[_Options]) -> Network:
 
     Both steps sample the receptor, so the coding noise is the paper's times (1 - p)^2.
     """
-    cell = _Cell(**options)
+    cell = _Cell.of(options)
     bound = cell.add_receptors()
     cell.add_cycle("RL", bound)
     cell.add_step("deactivate", "Y <=> X", "kr", cell.rate / bound, "R * Y", "R * X")
@@ -130,7 +130,7 @@ def enzymes(**options: Unpack[_Options]) -> Network:
     The readout is Y + D. There are R_T / 2 phosphatases, and both Michaelis constants start at
     2 (R_T + X_T), where the enzymes are far from saturation.
     """
-    cell = _Cell(**options)
+    cell = _Cell.of(options)
     amount = cell.add_receptors()
     cell.values |= {"X": _whole("X_T", cell.X_T), "Y": 0, "P": math.ceil(amount), "C": 0, "D": 0}
     on = 2 * cell.rate / amount
@@ -157,7 +157,7 @@ def reporter(burst: int = 3, **options: Unpack[_Options]) -> Network:
     X_T is the mean of P, tau_r its lifetime, and dmu the cost of making and removing one.
     """
     burst = _at_most("burst", burst, _HIGHEST_ORDER)
-    cell = _Cell(**options)
+    cell = _Cell.of(options)
     bound, mean = cell.add_receptors(), cell.X_T
     cell.values["P"] = round(mean)
     # Ways to pick the proteins of one burst, which the reverse reaction takes back.
@@ -184,7 +184,7 @@ def adapting(tau_m: float = 10, **options: Unpack[_Options]) -> Network:
     >>> result.slope_snr > 10 * result.snr
     True
     """
-    tau_m, cell = as_positive("tau_m", tau_m), _Cell(**options)
+    tau_m, cell = as_positive("tau_m", tau_m), _Cell.of(options)
     if cell.dmu == 0:
         raise ValueError("dmu must be positive, since methylation at equilibrium cannot adapt")
     bound = cell.add_receptors()
@@ -220,6 +220,12 @@ class _Cell:
     tau_c: float = 0.01
     tau_r: float = 0.1
     dmu: float = math.inf
+
+    @classmethod
+    def of(cls, options: _Options) -> _Cell:
+        for name in options.keys() - _Options.__optional_keys__:
+            raise unknown_name("keyword", name, _Options.__annotations__)
+        return cls(**options)
 
     def __post_init__(self) -> None:
         require_any_signal(self.signal)

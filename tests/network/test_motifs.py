@@ -102,6 +102,7 @@ def test_a_motif_is_a_preset_and_can_be_saved_and_simulated(name, run, tmp_path)
         (lambda: cs.motifs.reporter(2.5), "burst must be"),
         (lambda: cs.motifs.enzymes(tau_r=-1), "tau_r must be"),
         (lambda: cs.motifs.enzymes(dmu=math.nan), "dmu must be 0 or more"),
+        (lambda: cs.motifs.cascade(cv=0.2), "unknown keyword 'cv'; use signal, R_T"),
         (lambda: cs.motifs.bifunctional(signal=0.1), "signal must be"),
     ],
 )

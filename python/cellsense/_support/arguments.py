@@ -131,6 +131,9 @@ def require_memory(what: str, shape: tuple[int, ...], bytes_each: int) -> None:
 
 
 def show(value: Any) -> str:
+    # The start and the end of a summary would say less than its class.
+    if hasattr(type(value), "_repr_html_"):
+        return f"an object of the class {type(value).__name__}"
     return " ".join(reprlib.repr(value).split())
 
 

@@ -15,8 +15,8 @@ from .._model import Family
 from .._models import NETWORK_OPTIONS, family_of, find_model, from_document
 from .._support.arguments import as_choice, as_count, as_number, show, unknown_name
 
-_SETTINGS = ("compute", "rtol", "method", "tolerance", "budget", "horizon", "atol", "seed")
-_KEYS = ("system", "signal", *NETWORK_OPTIONS, "axes", "table", "sheet", "encoding", *_SETTINGS)
+SETTINGS = ("compute", "rtol", "method", "tolerance", "budget", "horizon", "atol", "seed")
+_KEYS = ("system", "signal", *NETWORK_OPTIONS, "axes", "table", "sheet", "encoding", *SETTINGS)
 _RANGE_KEYS = ("start", "stop", "points", "spacing")
 _LONGEST_AXIS = 10_000_000
 
@@ -49,7 +49,7 @@ def read_plan(path: Path, encoding: str | None, sheet: str | None) -> Plan:
                 encoding or document.get("encoding"),
                 sheet,
             )
-        settings = {key: document[key] for key in _SETTINGS if key in document}
+        settings = {key: document[key] for key in SETTINGS if key in document}
         return Plan(base, _axes(document.get("axes"), family_of(base)), table, settings)
 
 

@@ -146,7 +146,7 @@ def _read_columns(path: Path) -> dict[str, tuple[str, ...]]:
     if not {"row", "provenance", "format_version"} <= set(header):
         raise ValueError(
             "it is cut short, or not a saved simulation or sweep; a table of systems goes to "
-            "sweep, and a ligand trace to load_ligand"
+            "sweep, a ligand trace to load_ligand, and measured cells to load_traces"
         )
     position, version = header.index("row"), header.index("format_version")
     for number, row in enumerate(rows, 1):
