@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20...4.1)
 
 file(STRINGS pyproject.toml version_line REGEX "^version = ")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS pyproject.toml)
 project(cellsense VERSION ${version} LANGUAGES CXX)
 
 option(CELLSENSE_OPENMP "Use OpenMP if the compiler has it" ON)

@@ -5,6 +5,7 @@ add_library(cellsense STATIC
   src/support/broadcast.cpp
   src/support/checks.cpp
   src/support/dispatch.cpp
+  src/support/elimination.cpp
   src/support/linear_algebra.cpp
   src/support/lyapunov.cpp
   src/support/parallel.cpp
@@ -28,6 +29,7 @@ add_library(cellsense STATIC
   src/sampling/steps.cpp
   src/sampling/stretches.cpp
   src/sampling/validate.cpp
+  src/network/budget.cpp
   src/network/compiled.cpp
   src/network/conservation.cpp
   src/network/design/adjoint.cpp
@@ -35,6 +37,7 @@ add_library(cellsense STATIC
   src/network/design/objectives.cpp
   src/network/formula.cpp
   src/network/graph.cpp
+  src/network/implicit.cpp
   src/network/linear_noise.cpp
   src/network/mean_field.cpp
   src/network/observed.cpp
@@ -61,7 +64,9 @@ add_library(cellsense STATIC
   src/network/simulation/tabulate_sparse.cpp
   src/network/simulation/verbs.cpp
   src/network/steady_state.cpp
+  src/network/sweep.cpp
   src/network/theory.cpp
+  src/network/variants.cpp
   src/push_pull/chemotaxis.cpp
   src/push_pull/cost.cpp
   src/push_pull/design.cpp
@@ -75,16 +80,17 @@ add_library(cellsense STATIC
   src/push_pull/system.cpp
   src/push_pull/theory.cpp)
 add_library(cellsense::cellsense ALIAS cellsense)
-# The networks' files spend most of their time on the same containers, so they are read in two lots.
+# Most of a file's time goes to the same standard headers and containers, so files are read in lots.
+# clang-tidy, which asks for the compile commands, still sees each alone.
 if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
   set_target_properties(cellsense PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   get_target_property(sources cellsense SOURCES)
   foreach(source ${sources})
-    if(source MATCHES "^src/network/(simulation|paths)/")
-      set_source_files_properties(${source} PROPERTIES UNITY_GROUP network_runs)
-    elseif(source MATCHES "^src/network/")
-      set_source_files_properties(${source} PROPERTIES UNITY_GROUP network_theory)
-    endif()
+    string(REGEX MATCH
+      "network/(simulation|paths)|sampling/(capacity|measured|ridge)|network|sampling|push_pull|support"
+      lot ${source})
+    string(REGEX REPLACE "/.*" "_rest" lot ${lot})
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${lot})
   endforeach()
 endif()
 target_compile_features(cellsense PUBLIC cxx_std_17)
@@ -92,7 +98,8 @@ target_include_directories(cellsense
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE src)
-target_compile_definitions(cellsense PRIVATE CELLSENSE_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(src/support/dispatch.cpp PROPERTIES
+  COMPILE_DEFINITIONS CELLSENSE_VERSION="${PROJECT_VERSION}")
 
 # Eigen's headers, from PyPI's cmeel-eigen or the system. What is installed does not need them.
 if(NOT EXISTS "${CELLSENSE_EIGEN}/Eigen")
@@ -165,7 +172,7 @@ if(CELLSENSE_PYTHON)
     bindings/theory.cpp)
   # The bindings hold no hot loop, and reading pybind11 once makes the build much shorter.
   if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
-    set_target_properties(_core PROPERTIES UNITY_BUILD ON)
+    set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   endif()
   target_include_directories(_core PRIVATE src)
   target_link_libraries(_core PRIVATE cellsense)

@@ -14,6 +14,8 @@ RING = (
 )
 LONG_CALLS = {
     "analyze": f"cs.analyze({RING})",
+    "network sweep": f"cs.sweep({RING}.replace(input='S0', readout='S1'), axes={{'S2': [1, 2]}})",
+    "many networks": "cs.sweep(s.to_network(), axes={'R': range(10**6)}, compute='theory')",
     "static_response": "cs.analyze(s.to_network()).static_response(np.linspace(0, 9, 10**7))",
     "gillespie": "cs.simulate(s.replace(R_T=1e8), duration=9, interval=9, replicas=32)",
     "tau_leap": "cs.simulate(s, duration=1e8, interval=1e8, method='tau_leap', threads=1)",

@@ -1,3 +1,4 @@
+#include "sampling/measured.hpp"
 #include "sampling/model.hpp"
 #include "support.hpp"
 

@@ -2,6 +2,7 @@
 
 #include <tuple>
 
+#include "network/paths/sampler.hpp"
 #include "network/simulation/model.hpp"
 #include "support.hpp"
 

@@ -2,6 +2,8 @@
 
 #include <pybind11/complex.h>
 
+#include "network/budget.hpp"
+#include "network/sweep.hpp"
 #include "support.hpp"
 
 namespace cellsense::bindings {
@@ -42,8 +44,11 @@ py::dict fields_of(const NetworkAnalysis& analysis) {
             parts.append(py::make_tuple(part.noise, part.share));
         }
         parts.append(py::make_tuple(found->signal.noise, found->signal.share));
-        sensing = py::dict("snr"_a = found->snr, "gain"_a = found->gain, "parts"_a = parts,
-                           "static_gain"_a = found->static_gain,
+        const Network& network = analysis.linear_noise->network;
+        const auto step =
+            NoiseSteps(network.compiled()).noisiest(*found, network.parts().signal.has_value());
+        sensing = py::dict("noisiest_step"_a = step, "snr"_a = found->snr, "gain"_a = found->gain,
+                           "parts"_a = parts, "static_gain"_a = found->static_gain,
                            "correlation_time"_a = found->correlation_time,
                            "response_time"_a = found->response_time);
     }
@@ -74,6 +79,39 @@ py::list totals_of(const NetworkAnalysis& analysis) {
     return totals;
 }
 
+// A row of `points` holds a number for each name and then, if there is a signal, its cv, tau_L,
+// mean, tau_v and whether it is of the gamma kind. A row of the result holds a SweptPoint, or NaN.
+py::array_t<double> sweep_of(const Network& base, const Names& names, const Formula& input_scale,
+                             const Contiguous& points, int threads) {
+    constexpr std::size_t of_signal = 5;
+    constexpr std::size_t results = 6;
+    const auto count = static_cast<std::size_t>(points.shape(0));
+    const auto width = static_cast<std::size_t>(points.shape(1));
+    if (width != names.size() && width != names.size() + of_signal) {
+        throw py::value_error("the points do not match the names");
+    }
+    const double* rows = points.data();
+    const auto read = [&](std::size_t point, double* values) -> std::optional<Signal> {
+        const double* row = rows + (point * width);
+        std::copy_n(row, names.size(), values);
+        if (width == names.size()) {
+            return std::nullopt;
+        }
+        const double* x = row + names.size();
+        return Signal{x[0], x[1], x[2], x[4] != 0 ? SignalKind::gamma : SignalKind::gaussian, x[3]};
+    };
+    std::vector<double> found(count * results, std::numeric_limits<double>::quiet_NaN());
+    const auto keep = [&](std::size_t point, const SweptPoint& x) {
+        const double row[] = {x.snr,  x.readout_mean, x.readout_variance,
+                              x.gain, x.power,        static_cast<double>(x.limiting)};
+        std::copy_n(row, results, &found[point * results]);
+    };
+    run_released(threads, py::none(), [&](const Execution& execution) {
+        sweep(base, {names, input_scale, count, read}, keep, execution);
+    });
+    return as_array(std::move(found));
+}
+
 void translate_no_steady_state(std::exception_ptr thrown) {
     try {
         std::rethrow_exception(std::move(thrown));
@@ -91,7 +129,8 @@ void translate_no_steady_state(std::exception_ptr thrown) {
 
 }  // namespace
 
-void bind_network_theory(const py::module_& module) {
+void bind_network_theory(py::module_& module) {
+    module.def("sweep_network", sweep_of);
     py::register_local_exception_translator(translate_no_steady_state);
     py::class_<NetworkAnalysis>(module, "NetworkAnalysis")
         .def(py::init([](const Network& network) {

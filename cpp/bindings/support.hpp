@@ -21,7 +21,7 @@ void bind_system(py::module_& module);
 void bind_theory(py::module_& module);
 void bind_design(py::module_& module);
 void bind_network(py::module_& module);
-void bind_network_theory(const py::module_& module);
+void bind_network_theory(py::module_& module);
 void bind_network_design(const py::module_& module);
 void bind_exact(py::module_& module);
 void bind_simulation(py::module_& module);

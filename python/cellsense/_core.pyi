@@ -72,6 +72,10 @@ class NetworkAnalysis:
     def slope_snr(self) -> float: ...
     def ahead(self, horizons: _Floats, share: bool, /) -> _Floats: ...
 
+def sweep_network(
+    base: Network, names: Sequence[str], input_scale: Formula, points: _Floats, threads: int, /
+) -> _Floats: ...
+
 class Landscape:
     def __init__(
         self,

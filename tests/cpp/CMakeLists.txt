@@ -13,6 +13,7 @@ add_executable(cellsense_tests
   network/test_paths.cpp
   network/test_simulation.cpp
   network/test_theory.cpp
+  network/test_variants.cpp
   push_pull/test_design.cpp
   push_pull/test_exact.cpp
   push_pull/test_kernels.cpp

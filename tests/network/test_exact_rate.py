@@ -151,3 +151,15 @@ def test_the_command_gives_the_same_rate(run):
     assert json.loads(out)["bits_per_second"] == exact(birth_death(1)).bits_per_second
     assert "--rtol needs --rate exact" in run(*arguments)[2]
     assert "--rtol would have no effect" in run(*arguments, "--rate", "events")[2]
+
+
+def test_a_second_stable_state_is_warned_of():
+    switch = cs.Network(
+        {"up": ("=> X", "1e-3 * X^2 + 18 * L"), "down": ("X =>", "1e-6 * X^3 + 0.27 * X")},
+        values={"X": 0},
+        signal=cs.Signal(0.05),
+        input="L",
+        readout="X",
+    )
+    with pytest.warns(cs.CellsenseWarning, match="second stable state, with X = 600 in place of"):
+        exact(switch, rtol=0.5)

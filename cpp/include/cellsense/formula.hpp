@@ -26,6 +26,7 @@ public:
     // piecewise(value, condition, ..., otherwise).
     static Formula call(const std::string& function, std::vector<Formula> arguments = {});
 
+    // For the library's own use.
     struct Term;
     [[nodiscard]] const Term& term() const { return *term_; }
 

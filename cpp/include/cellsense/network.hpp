@@ -65,6 +65,9 @@ public:
     [[nodiscard]] const CompiledNetwork& compiled() const { return *compiled_; }
 
 private:
+    friend class Variants;
+    Network() = default;
+
     std::shared_ptr<const NetworkParts> parts_;
     std::shared_ptr<const CompiledNetwork> compiled_;
 };

@@ -114,26 +114,37 @@ void check_size(std::size_t found, std::size_t most, const char* things) {
 
 class Compiler {
 public:
-    Compiler(const NetworkParts& parts, bool driven, CompiledNetwork& out)
+    Compiler(const NetworkParts& parts, bool driven, const std::vector<std::string>* varied,
+             CompiledNetwork& out)
         : parts_(parts),
           values_(index(parts.values, "value")),
           rules_(index(parts.rules, "rule")),
           driven_(driven),
-          out_(out) {}
+          out_(out) {
+        Graph& graph = out_.graph;
+        const auto number = [&](double value) {
+            return varied != nullptr ? graph.knob(value) : graph.constant(value);
+        };
+        for (std::size_t k = 0; varied != nullptr && k < varied->size(); ++k) {
+            at_start_[(*varied)[k]] = number(values_.at((*varied)[k])->term().number);
+        }
+        mean_ = number(parts.signal ? parts.signal->mean : 0);
+        scale_ = number(parts.input_scale);
+    }
 
     void run() {
         find_starting_values();
         find_variables();
         Graph& graph = out_.graph;
         Resolver names{graph, graph.variable(out_.time()), {}};
-        for (const auto& [name, value] : out_.starting_values) {
+        for (const auto& [name, constant] : at_start_) {
             if (is_driven(name)) {
-                names.nodes[name] = graph.make(Operation::multiply, graph.variable(out_.drive()),
-                                               graph.constant(parts_.input_scale));
+                names.nodes[name] =
+                    graph.make(Operation::multiply, graph.variable(out_.drive()), scale_);
             } else if (places_.count(name) > 0) {
                 names.nodes[name] = graph.variable(places_[name]);
             } else if (rules_.count(name) == 0) {
-                names.nodes[name] = graph.constant(value);
+                names.nodes[name] = constant;
             }
         }
         names.define(rules_);
@@ -156,15 +167,17 @@ private:
 
     // At time 0 every formula comes down to a constant.
     void find_starting_values() {
-        Graph graph;
-        Resolver names{graph, graph.constant(0), {}};
+        Graph& graph = out_.graph;
+        Resolver names{graph, graph.constant(0), std::move(at_start_)};
         if (parts_.signal && driven_) {
-            names.nodes[parts_.input] = graph.constant(parts_.input_scale * parts_.signal->mean);
+            names.nodes[parts_.input] = graph.make(Operation::multiply, scale_, mean_);
         }
         Definitions all = rules_;
         all.insert(values_.begin(), values_.end());
         names.define(all);
-        for (const auto& [name, node] : names.nodes) {
+        at_start_ = std::move(names.nodes);
+        for (const auto& [name, node] : at_start_) {
+            out_.starting_nodes.push_back(node);
             out_.starting_values[name] = graph[node].value;
             if (std::isnan(graph[node].value) && rules_.count(name) == 0) {
                 fail("the value of " + in_quotes(name) + " is not a number");
@@ -184,12 +197,17 @@ private:
         return true;
     }
 
+    void add_start(Node constant) {
+        out_.start_nodes.push_back(constant);
+        out_.start.push_back(out_.graph[constant].value);
+    }
+
     void add_variables(const std::set<std::string>& names) {
         for (const auto& value : parts_.values) {
             const std::string& name = value.first;
             if (names.count(name) > 0 && places_.emplace(name, out_.variables.size()).second) {
                 out_.variables.push_back(name);
-                out_.start.push_back(out_.starting_values[name]);
+                add_start(at_start_[name]);
             }
         }
     }
@@ -220,7 +238,8 @@ private:
         }
         add_variables(changed);
         out_.variables.insert(out_.variables.end(), {driven_ ? parts_.input : "", "time"});
-        out_.start.insert(out_.start.end(), {parts_.signal ? parts_.signal->mean : 0, 0});
+        add_start(mean_);
+        add_start(out_.graph.constant(0));
     }
 
     void add_channels(Resolver& names) {
@@ -267,17 +286,49 @@ private:
     bool driven_;
     CompiledNetwork& out_;
     std::map<std::string, std::size_t> places_;
+    Nodes at_start_;
+    Node mean_ = no_node, scale_ = no_node;
 };
 
 }  // namespace
 
-CompiledNetwork::CompiledNetwork(const NetworkParts& parts, bool driven) {
+CompiledNetwork::CompiledNetwork(const NetworkParts& parts, bool driven,
+                                 const std::vector<std::string>* varied) {
     check_size(parts.reactions.size(), Network::most_reactions, "reactions");
     require(domain::positive, "input_scale", parts.input_scale);
     if (parts.signal) {
         check(*parts.signal);
     }
-    Compiler(parts, driven && !parts.input.empty(), *this).run();
+    Compiler(parts, driven && !parts.input.empty(), varied, *this).run();
+}
+
+// What is new and doubtful is left to the compiler, which knows what to refuse.
+bool CompiledNetwork::turn(const std::vector<double>& knobs) {
+    if (!domain::positive.contains(knobs.back()) || !graph.turn(knobs)) {
+        return false;
+    }
+    bool sound = true;
+    auto node = starting_nodes.begin();
+    for (auto& named : starting_values) {
+        const double value = graph[*node++].value;
+        sound = sound && (!std::isnan(value) || std::isnan(named.second));
+        named.second = value;
+    }
+    for (std::size_t v = 0; v < start.size(); ++v) {
+        start[v] = graph[start_nodes[v]].value;
+        sound = sound && (v >= species || domain::rate.contains(start[v]));
+    }
+    return sound;
+}
+
+Node CompiledNetwork::add(const Formula& quantity, Graph& copy) const {
+    return translate(quantity, copy, copy.variable(time()), [&](const std::string& name) {
+        const auto found = nodes.find(name);
+        if (found == nodes.end()) {
+            fail("the network has no " + in_quotes(name));
+        }
+        return found->second;
+    });
 }
 
 std::string describe(const NetworkParts& parts, const Channel& channel) {

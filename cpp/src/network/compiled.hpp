@@ -26,7 +26,16 @@ struct CompiledEvent {
 
 struct CompiledNetwork {
     // If `driven`, a signal or a trace sets the input, and no reaction, rule or event does.
-    CompiledNetwork(const NetworkParts& parts, bool driven);
+    // With `varied`, which names some of the values that are numbers, it can be turned.
+    CompiledNetwork(const NetworkParts& parts, bool driven,
+                    const std::vector<std::string>* varied = nullptr);
+
+    // Takes other numbers for those values, followed by the signal's mean and the input's scale.
+    // It is then as if compiled from them. If false, they must be compiled, and this is spoilt.
+    [[nodiscard]] bool turn(const std::vector<double>& knobs);
+
+    // A formula of the network's names, in its graph or a copy of that.
+    Node add(const Formula& quantity, Graph& copy) const;
 
     // Parameters are constants in it. Copy it to add nodes, such as derivatives.
     Graph graph;
@@ -48,6 +57,9 @@ struct CompiledNetwork {
 
     // The input is the drive if there is one. Either is no_node where the network names none.
     Node input = no_node, readout = no_node;
+
+    // The constants that `start` and `starting_values` are read from, in their order.
+    std::vector<Node> start_nodes, starting_nodes;
 };
 
 // "reaction 'bind'", or "the reverse of reaction 'bind'".

@@ -25,6 +25,13 @@ double change_in(const Vector& weights, const Channel& channel) {
     return cancel(sum, size);
 }
 
+double rest_of(double value, const Total& total, const Vector& counts) {
+    for (const Change& other : total.others) {
+        value -= other.amount * counts[other.species];
+    }
+    return value;
+}
+
 std::ptrdiff_t negatives(const Vector& row) {
     return std::count_if(row.begin(), row.end(), [](double weight) { return weight < 0; });
 }
@@ -32,9 +39,9 @@ std::ptrdiff_t negatives(const Vector& row) {
 }  // namespace
 
 // Without reactions every species is conserved. Each reaction then takes away at most one total.
-Conservation::Conservation(const std::vector<const Channel*>& channels, Vector start,
+Conservation::Conservation(const std::vector<const Channel*>& channels, std::size_t species,
                            Heartbeat& heartbeat)
-    : start_(std::move(start)), weights_(start_.size(), Vector(start_.size())) {
+    : start_(species), weights_(species, Vector(species)) {
     for (std::size_t s = 0; s < start_.size(); ++s) {
         weights_[s][s] = 1;
         totals_.push_back({s, {}, 0});
@@ -61,6 +68,10 @@ Conservation::Conservation(const std::vector<const Channel*>& channels, Vector s
         weights_.erase(lost);
         totals_.erase(totals_.begin() + (heaviest - changes.begin()));
     }
+}
+
+void Conservation::start_at(const Vector& state, Heartbeat& heartbeat) {
+    std::copy_n(state.begin(), start_.size(), start_.begin());
     list_totals();
     fix_the_abundant(start_, heartbeat);
 }
@@ -148,11 +159,13 @@ void Conservation::prefer_positive_weights(Heartbeat& heartbeat) {
 
 void Conservation::complete(Vector& counts) const {
     for (const Total& total : totals_) {
-        double rest = total.value;
-        for (const Change& other : total.others) {
-            rest -= other.amount * counts[other.species];
-        }
-        counts[total.fixed] = rest;
+        counts[total.fixed] = rest_of(total.value, total, counts);
+    }
+}
+
+void Conservation::complete_change(Vector& changes) const {
+    for (const Total& total : totals_) {
+        changes[total.fixed] = rest_of(0, total, changes);
     }
 }
 

@@ -16,7 +16,11 @@ struct Total {
 class Conservation {
 public:
     Conservation() = default;
-    Conservation(const std::vector<const Channel*>& channels, Vector start, Heartbeat& heartbeat);
+    Conservation(const std::vector<const Channel*>& channels, std::size_t species,
+                 Heartbeat& heartbeat);
+
+    // Gives the totals their values. The species come first in `state`.
+    void start_at(const Vector& state, Heartbeat& heartbeat);
 
     [[nodiscard]] const std::vector<Total>& totals() const { return totals_; }
 
@@ -28,6 +32,8 @@ public:
 
     // Works out the fixed species from the others.
     void complete(Vector& counts) const;
+    // The same for a change of the counts.
+    void complete_change(Vector& changes) const;
 
 private:
     void fix(std::size_t total, std::size_t species);

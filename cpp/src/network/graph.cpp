@@ -22,6 +22,8 @@ std::uint64_t bits_of(double value) {
     return bits;
 }
 
+bool simplifies(double value) { return value == 0 || value == 1; }
+
 double factorial(double n) {
     if (n < 0 || n != std::floor(n)) {
         return std::numeric_limits<double>::quiet_NaN();
@@ -85,12 +87,60 @@ Node Graph::intern(const Entry& entry) {
                 "which is the limit");
         }
         entries_.push_back(entry);
+        turns_.push_back(false);
     }
     return found->second;
 }
 
 Node Graph::constant(double value) {
     return intern({Op::constant, no_node, no_node, no_node, value + 0.0});  // -0 becomes 0
+}
+
+Node Graph::knob(double value) {
+    knobs_.push_back(value);
+    return fold({Op::variable, static_cast<Node>(knobs_.size() - 1), no_node, no_node, 0});
+}
+
+double Graph::work_out(const Entry& recipe) const {
+    if (recipe.operation == Op::variable) {
+        return knobs_[static_cast<std::size_t>(recipe.a)] + 0.0;
+    }
+    const auto value = [&](Node node) { return node == no_node ? 0 : (*this)[node].value; };
+    return apply(recipe.operation, value(recipe.a), value(recipe.b), value(recipe.c)) + 0.0;
+}
+
+// One that follows the knobs is known by its recipe, so it is never taken for an equal number. The
+// exceptions are 0 and 1, which simplify formulas; `turn` sees that they stay.
+Node Graph::fold(const Entry& recipe) {
+    const double value = work_out(recipe);
+    if (recipe.operation != Op::variable && !can_turn(recipe.a) && !can_turn(recipe.b) &&
+        !can_turn(recipe.c)) {
+        return constant(value);
+    }
+    if (const auto found = known_.find(recipe); found != known_.end()) {
+        return found->second;
+    }
+    const Node result = simplifies(value) ? constant(value) : intern(recipe);
+    if (!simplifies(value)) {
+        entries_.back() = {Op::constant, no_node, no_node, no_node, value};
+        turns_.back() = true;
+    }
+    known_[recipe] = result;
+    folds_.push_back({recipe, result});
+    return result;
+}
+
+bool Graph::turn(const std::vector<double>& knobs) {
+    knobs_ = knobs;
+    for (const auto& [recipe, result] : folds_) {
+        const double value = work_out(recipe);
+        if (can_turn(result) ? simplifies(value) : !is(result, value)) {
+            return false;
+        }
+        entries_[static_cast<std::size_t>(result)].value = value;
+    }
+    return std::all_of(exponents_.begin(), exponents_.end(),
+                       [&](const auto& exponent) { return is(exponent.first, exponent.second); });
 }
 
 Node Graph::variable(std::size_t index) {
@@ -101,8 +151,7 @@ Node Graph::variable(std::size_t index) {
 Node Graph::make(Operation operation, Node a, Node b, Node c) {
     const auto known = [&](Node node) { return node == no_node || is_constant(node); };
     if (known(a) && known(b) && known(c)) {
-        const auto value = [&](Node node) { return node == no_node ? 0 : (*this)[node].value; };
-        return constant(apply(operation, value(a), value(b), value(c)));
+        return fold({operation, a, b, c, 0});
     }
     // One order for the operands of a sum or product, with a constant first.
     const bool commutes = operation == Op::add || operation == Op::multiply;
@@ -160,6 +209,9 @@ Node Graph::simplify_power(Node base, Node exponent) {
         return no_node;
     }
     const double n = (*this)[exponent].value;
+    if (can_turn(exponent)) {
+        exponents_.emplace_back(exponent, n);
+    }
     if (n == 0.5) {
         return make(Op::sqrt, base);
     }

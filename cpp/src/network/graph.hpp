@@ -29,6 +29,8 @@ public:
     };
 
     Node constant(double value);
+    // A constant that `turn` can change, and with it the constants that are worked out from it.
+    Node knob(double value);
     Node variable(std::size_t index);
     Node make(Operation operation, Node a, Node b = no_node, Node c = no_node);
 
@@ -53,12 +55,28 @@ public:
     // Each root's exact derivatives, in the order of the variables. Those that are 0 are left out.
     std::vector<std::vector<Partial>> gradients(const std::vector<Node>& roots);
 
+    [[nodiscard]] const std::vector<double>& knobs() const { return knobs_; }
+    // Gives the knobs other values. False if those would have been simplified otherwise, as a rate
+    // of 0 is; the graph is then of no more use.
+    [[nodiscard]] bool turn(const std::vector<double>& knobs);
+
 private:
+    // How a constant follows from the knobs. A knob itself has the operation `variable`.
+    struct Fold {
+        Entry recipe;
+        Node result;
+    };
+
     struct Hash {
         std::size_t operator()(const Entry& entry) const;
     };
 
     Node intern(const Entry& entry);
+    Node fold(const Entry& recipe);
+    [[nodiscard]] double work_out(const Entry& recipe) const;
+    [[nodiscard]] bool can_turn(Node node) const {
+        return node != no_node && turns_[static_cast<std::size_t>(node)];
+    }
     Node simplify(Operation operation, Node a, Node b, Node c);
     Node simplify_product(Node a, Node b);
     Node simplify_power(Node base, Node exponent);
@@ -66,6 +84,11 @@ private:
 
     std::vector<Entry> entries_;
     std::unordered_map<Entry, Node, Hash> known_;
+    std::vector<double> knobs_;
+    std::vector<Fold> folds_;
+    // Which constants follow the knobs, and those of them whose very value shaped the graph.
+    std::vector<bool> turns_;
+    std::vector<std::pair<Node, double>> exponents_;
 };
 
 }  // namespace cellsense

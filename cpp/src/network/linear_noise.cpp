@@ -46,6 +46,16 @@ NoiseSource add_signal(const Signal& signal, std::size_t first, Matrix& drift) {
 
 }  // namespace
 
+double NoiseSource::weight_in(const Matrix& p) const {
+    double sum = 0;
+    for (const Change& a : kick) {
+        for (const Change& b : kick) {
+            sum += a.amount * b.amount * p[a.species][b.species];
+        }
+    }
+    return sum;
+}
+
 void check_laws(const Network& network, RateEquations& equations, const Vector& state,
                 const char* when, bool may_be_negative) {
     const Vector& values = equations.evaluate(state);
@@ -77,8 +87,10 @@ LinearNoise::LinearNoise(Network of, RateEquations& equations, Vector at, Heartb
     }
     input_mean = values[channels];
     readout_mean = values[channels + 1];
+    sources.reserve(channels + 1);
     for (std::size_t j = 0; j < channels; ++j) {
         sources.push_back({values[j], equations.changes(j)});
+        sources.back().slopes.reserve(4);
     }
 
     drift = Matrix(size, size);
@@ -128,6 +140,13 @@ Matrix LinearNoise::diffusion() const {
         }
     }
     return result;
+}
+
+Matrix LinearNoise::caused_by_signal(double rate, Heartbeat& heartbeat) const {
+    const std::size_t n = drift.rows();
+    Matrix noise(n, n);
+    noise[n - 1][n - 1] = rate;
+    return lyapunov.solve(noise, heartbeat);
 }
 
 Matrix LinearNoise::covariance_of(const Matrix& rows, Heartbeat& heartbeat) const {

@@ -10,6 +10,9 @@ struct NoiseSource {
     double rate;
     std::vector<Change> kick;      // by places in z
     std::vector<Change> slopes{};  // of the rate, by rows of the observables
+
+    // kick' p kick
+    [[nodiscard]] double weight_in(const Matrix& p) const;
 };
 
 // z holds the deviations of the free species, and then that of the signal if there is one. A smooth
@@ -19,6 +22,8 @@ struct LinearNoise {
 
     // The sum of rate kick kick' over the sources.
     [[nodiscard]] Matrix diffusion() const;
+    // The covariance that the signal causes, if its noise has this rate.
+    [[nodiscard]] Matrix caused_by_signal(double rate, Heartbeat& heartbeat) const;
     // Among rows that are linear functions of z.
     [[nodiscard]] Matrix covariance_of(const Matrix& rows, Heartbeat& heartbeat) const;
     // Of each such row to each source's white noise, at the angular frequency omega.

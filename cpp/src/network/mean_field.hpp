@@ -3,21 +3,22 @@
 
 #include <array>
 
-#include "network/rate_equations.hpp"
+#include "network/implicit.hpp"
 
 namespace cellsense {
 
-// The Rosenbrock method Rodas3 of Sandu et al. (1997), with steps that keep counts from below 0.
+// The Rosenbrock method Rodas of Hairer and Wanner (1996), of order 4, with steps that keep counts
+// from below 0.
 class MeanField {
 public:
-    MeanField(RateEquations& equations, Vector start, Heartbeat& heartbeat);
+    MeanField(ImplicitSystem& system, Vector start, Heartbeat& heartbeat);
 
     // Takes one step, up to the time `end` at most. False if no step is short enough.
     bool advance(double end);
 
     [[nodiscard]] double time() const { return state.back(); }
     // The quickest rate of relaxation at the last step.
-    [[nodiscard]] double fastest() const { return fastest_; }
+    [[nodiscard]] double fastest() const { return system_->fastest(); }
 
     Vector state;
     double tolerance = 1e-3;
@@ -25,14 +26,17 @@ public:
     double step = 0;
 
 private:
+    template <std::size_t S>
+    void solve_stage(double h);
     // Leaves the new state in trial_, and returns its error over the tolerance.
-    double attempt(const Matrix& jacobian, double h);
+    double attempt(double h);
 
+    ImplicitSystem* system_;
     RateEquations* equations_;
     Heartbeat* heartbeat_;
-    double fastest_ = 0;
-    Vector rates_, by_time_, trial_, change_;
-    std::array<Vector, 4> stages_;
+    double last_ideal_ = 0;
+    Vector trial_;
+    std::array<Vector, 6> stages_;
 };
 
 // The state, of all the network's variables, `duration` later. If the equations cannot be followed

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "cellsense/network_theory.hpp"
-#include "network/formula.hpp"
 #include "network/linear_noise.hpp"
 #include "support/checks.hpp"
 
@@ -34,17 +33,10 @@ Matrix linearise(const LinearNoise& linear, const std::vector<Formula>& quantiti
                  Heartbeat& heartbeat) {
     const CompiledNetwork& compiled = linear.network.compiled();
     Graph graph = compiled.graph;
-    const auto node_of = [&](const std::string& name) {
-        const auto found = compiled.nodes.find(name);
-        if (found == compiled.nodes.end()) {
-            throw std::invalid_argument("the network has no '" + name + "'");
-        }
-        return found->second;
-    };
     std::vector<Node> roots;
     roots.reserve(quantities.size());
     for (const Formula& quantity : quantities) {
-        roots.push_back(translate(quantity, graph, graph.variable(compiled.time()), node_of));
+        roots.push_back(compiled.add(quantity, graph));
     }
     const auto gradients = graph.gradients(roots);
     std::vector<Node> derivatives;

@@ -145,10 +145,9 @@ double past_bits(const NetworkAnalysis& analysis, const Execution& execution) {
     double caused = ends.readout_variance - own;
     if (linear.network.parts().signal) {
         // Without the difference, which would lose a weak signal.
-        const std::size_t n = ends.input.size();
-        Matrix signal(n, n);
-        signal[n - 1][n - 1] = linear.sources.back().rate;
-        caused = between(ends.readout, linear.lyapunov.solve(signal, heartbeat), ends.readout);
+        caused =
+            between(ends.readout, linear.caused_by_signal(linear.sources.back().rate, heartbeat),
+                    ends.readout);
     } else if (own <= 1e-13 * caused) {
         return infinity;
     }

@@ -70,8 +70,8 @@ Reach::Reach(const CompiledNetwork& network, const Vector& state)
 
 RateEquations::RateEquations(const CompiledNetwork& network, const Vector& start,
                              Heartbeat& heartbeat)
-    : network_(&network), reach_(network, start), order_(network.species) {
-    Graph graph = network.graph;
+    : network_(&network), reach_(network, start), graph_(network.graph), order_(network.species) {
+    Graph& graph = graph_;
     std::vector<Node> roots;
     std::vector<const Channel*> live;
     for (std::size_t j = 0; j < network.channels.size(); ++j) {
@@ -83,6 +83,8 @@ RateEquations::RateEquations(const CompiledNetwork& network, const Vector& start
     for (const Node observed : {network.input, network.readout}) {
         roots.push_back(observed == no_node ? graph.constant(0) : observed);
     }
+    const std::vector<std::size_t> used = graph.variables_in(roots);
+    uses_time_ = !used.empty() && used.back() == network.time();
     std::vector<Node> derivatives;
     std::vector<std::size_t> links(start.size());
     const auto gradients = graph.gradients(roots);
@@ -95,23 +97,54 @@ RateEquations::RateEquations(const CompiledNetwork& network, const Vector& start
             }
         }
     }
+    values_.resize(roots.size());
+    roots.push_back(graph.constant(0));
     roots_ = Program(graph, start.size(), roots);
     derivatives_ = Program(graph, start.size(), derivatives);
-    values_.resize(roots.size());
-
-    const Vector counts(start.begin(),
-                        start.begin() + static_cast<std::ptrdiff_t>(network.species));
-    double least = infinity;
-    for (const double count : counts) {
-        least = count > 0 ? std::min(least, count) : least;
-    }
-    floor_ = std::isfinite(least) ? std::max(least / 1000, smallest) : 1e-3;
-    conservation_ = Conservation(live, counts, heartbeat);
+    totals_ = Conservation(live, network.species, heartbeat);
     std::iota(order_.begin(), order_.end(), 0);
     std::sort(order_.begin(), order_.end(), [&](std::size_t a, std::size_t b) {
         return std::pair(links[a], a) < std::pair(links[b], b);
     });
+    list_terms();
+    start_at(start, heartbeat);
+}
+
+// The two directions of a reaction cancel first, which is quicker and more accurate.
+void RateEquations::list_terms() {
+    const std::vector<Channel>& channels = network_->channels;
+    const std::uint32_t zero = roots_.place(values_.size());
+    for (std::size_t j = 0; j < channels.size(); ++j) {
+        const std::uint32_t forward = roots_.place(j);
+        const std::vector<Change>& changes = channels[j].changes;
+        const bool two_way = j + 1 < channels.size() && channels[j + 1].backward;
+        const std::uint32_t backward = two_way ? roots_.place(++j) : zero;
+        for (const Change& change : changes) {
+            terms_.push_back({forward, backward, change.species, change.amount});
+        }
+    }
+}
+
+void RateEquations::start_at(const Vector& state, Heartbeat& heartbeat) {
+    double least = infinity;
+    for (const std::size_t species : order_) {
+        least = state[species] > 0 ? std::min(least, state[species]) : least;
+    }
+    floor_ = std::isfinite(least) ? std::max(least / 1000, smallest) : 1e-3;
+    guards_.clear();
+    conservation_ = totals_;
+    conservation_.start_at(state, heartbeat);
     place_species();
+}
+
+bool RateEquations::follow_knobs(Heartbeat& heartbeat) {
+    if (!graph_.turn(network_->graph.knobs())) {
+        return false;
+    }
+    roots_.reload(graph_);
+    derivatives_.reload(graph_);
+    start_at(network_->start, heartbeat);
+    return true;
 }
 
 void RateEquations::place_species() {
@@ -128,15 +161,17 @@ void RateEquations::place_species() {
             free_.push_back(species);
         }
     }
-    changes_.resize(network_->channels.size());
-    for (std::size_t j = 0; j < changes_.size(); ++j) {
-        changes_[j].clear();
-        for (const Change& change : network_->channels[j].changes) {
-            if (places_[change.species] < size) {
-                changes_[j].push_back({places_[change.species], change.amount});
-            }
+}
+
+std::vector<Change> RateEquations::changes(std::size_t channel) const {
+    std::vector<Change> result;
+    result.reserve(network_->channels[channel].changes.size());
+    for (const Change& change : network_->channels[channel].changes) {
+        if (places_[change.species] < free_.size()) {
+            result.push_back({places_[change.species], change.amount});
         }
     }
+    return result;
 }
 
 void RateEquations::choose_free(const Vector& state, Heartbeat& heartbeat) {
@@ -149,6 +184,14 @@ Vector RateEquations::scales(const Vector& state) const {
     Vector result(free_.size());
     for (std::size_t i = 0; i < free_.size(); ++i) {
         result[i] = std::abs(state[free_[i]]) + floor_;
+    }
+    return result;
+}
+
+Vector RateEquations::of_free(const Vector& of_species) const {
+    Vector result(free_.size());
+    for (std::size_t i = 0; i < free_.size(); ++i) {
+        result[i] = of_species[free_[i]];
     }
     return result;
 }
@@ -189,13 +232,23 @@ const std::vector<RateEquations::Slope>& RateEquations::slopes(const Vector& sta
 }
 
 void RateEquations::drift(const Vector& state, Vector& rates) {
+    roots_.run(state);
+    const double* laws = roots_.registers();
+    rates.assign(order_.size(), 0);
+    for (const Term& term : terms_) {
+        rates[term.species] += term.amount * (laws[term.forward] - laws[term.backward]);
+    }
+    if (active_guard(state) == nullptr &&
+        !std::isnan(std::accumulate(rates.begin(), rates.end(), 0.0))) {
+        return;
+    }
     evaluate(state);
     for (const Guard& guard : guards_) {
         values_[guard.channel] *= std::min(state[guard.species] / fading_count(), 1.0);
     }
-    rates.assign(free_.size(), 0);
-    for (std::size_t j = 0; j < changes_.size(); ++j) {
-        for (const Change& change : changes_[j]) {
+    rates.assign(order_.size(), 0);
+    for (std::size_t j = 0; j < network_->channels.size(); ++j) {
+        for (const Change& change : network_->channels[j].changes) {
             rates[change.species] += change.amount * values_[j];
         }
     }
@@ -212,37 +265,43 @@ void RateEquations::add_species(std::size_t species, double amount, double* row)
     }
 }
 
-Matrix RateEquations::jacobian(const Vector& state, Vector& by_time) {
+const std::vector<RateEquations::Slope>& RateEquations::drift_slopes(const Vector& state) {
+    slopes(state);
+    if (active_guard(state) != nullptr) {
+        evaluate(state);
+        Vector fading(values_.size(), 1);
+        for (const Guard& guard : guards_) {
+            fading[guard.channel] *= std::min(state[guard.species] / fading_count(), 1.0);
+        }
+        for (Slope& slope : slopes_) {
+            slope.value *= fading[slope.root];
+        }
+    }
+    // One that is infinite, as that of a root at 0, would stop the integration.
+    for (Slope& slope : slopes_) {
+        slope.value = std::isfinite(slope.value) ? slope.value : 0;
+    }
+    return slopes_;
+}
+
+Matrix RateEquations::jacobian(const Vector& state) {
     Matrix result(free_.size(), free_.size());
-    by_time.assign(free_.size(), 0);
-    const auto add = [&](std::size_t channel, std::size_t variable, double slope) {
-        // One that is infinite, as that of a root at 0, would stop the integration.
-        if (!std::isfinite(slope)) {
+    const auto add = [&](std::size_t root, std::size_t variable, double slope) {
+        if (root >= network_->channels.size() || variable >= order_.size()) {
             return;
         }
-        for (const Change& change : changes_[channel]) {
-            if (variable < order_.size()) {
-                add_species(variable, change.amount * slope, result[change.species]);
-            } else if (variable == network_->time()) {
-                by_time[change.species] += change.amount * slope;
+        for (const Change& change : network_->channels[root].changes) {
+            if (places_[change.species] < free_.size()) {
+                add_species(variable, change.amount * slope, result[places_[change.species]]);
             }
         }
     };
-    Vector fading;
-    if (active_guard(state) != nullptr) {
-        evaluate(state);
-        fading.assign(changes_.size(), 1);
-        for (const Guard& guard : guards_) {
-            if (state[guard.species] < fading_count()) {
-                fading[guard.channel] *= state[guard.species] / fading_count();
-                add(guard.channel, guard.species, values_[guard.channel] / fading_count());
-            }
-        }
+    for (const Slope& slope : drift_slopes(state)) {
+        add(slope.root, slope.variable, slope.value);
     }
-    for (const Slope& slope : slopes(state)) {
-        if (slope.root < changes_.size()) {
-            add(slope.root, slope.variable,
-                slope.value * (fading.empty() ? 1 : fading[slope.root]));
+    for (const Guard& guard : guards_) {
+        if (state[guard.species] < fading_count() && std::isfinite(values_[guard.channel])) {
+            add(guard.channel, guard.species, values_[guard.channel] / fading_count());
         }
     }
     return result;
@@ -251,7 +310,7 @@ Matrix RateEquations::jacobian(const Vector& state, Vector& by_time) {
 void RateEquations::guard(Vector state, std::size_t species) {
     state[species] = 0;
     evaluate(state);
-    for (std::size_t j = 0; j < changes_.size(); ++j) {
+    for (std::size_t j = 0; j < network_->channels.size(); ++j) {
         const auto is_this = [&](const Guard& g) { return g.channel == j && g.species == species; };
         for (const Change& change : network_->channels[j].changes) {
             if (change.species == species && change.amount * values_[j] < 0 &&

@@ -26,8 +26,14 @@ public:
 
     RateEquations(const CompiledNetwork& network, const Vector& start, Heartbeat& heartbeat);
 
+    // Starts afresh from the network's own start, after its knobs have turned. If false, the
+    // equations have changed their form, and these are spoilt.
+    [[nodiscard]] bool follow_knobs(Heartbeat& heartbeat);
+
     [[nodiscard]] const CompiledNetwork& network() const { return *network_; }
     [[nodiscard]] const Reach& reach() const { return reach_; }
+    // Whether a law that can fire, the input or the readout does.
+    [[nodiscard]] bool uses_time() const { return uses_time_; }
     [[nodiscard]] const Conservation& conservation() const { return conservation_; }
     [[nodiscard]] const std::vector<std::size_t>& free() const { return free_; }
     // A count below this is small for this network, and needs no relative accuracy.
@@ -37,6 +43,7 @@ public:
 
     // Picks the free species that suit this state.
     void choose_free(const Vector& state, Heartbeat& heartbeat);
+    [[nodiscard]] Vector of_free(const Vector& of_species) const;
     // Adds a free vector to a state, keeping the totals.
     void move(Vector& state, const Vector& change) const;
 
@@ -44,16 +51,17 @@ public:
     const Vector& evaluate(const Vector& state);
     // Those by a variable that stays at 0 are left out.
     const std::vector<Slope>& slopes(const Vector& state);
+    // For every species.
     void drift(const Vector& state, Vector& rates);
-    // The derivatives of the drift by the free species, and as a free vector those by the time.
-    Matrix jacobian(const Vector& state, Vector& by_time);
+    // The slopes as they enter the drift: faded with their laws, and finite.
+    const std::vector<Slope>& drift_slopes(const Vector& state);
+    // The derivatives of the free species' drift by the free species.
+    Matrix jacobian(const Vector& state);
 
     // Adds `amount` of a species, as a function of the free ones, to a free vector.
     void add_species(std::size_t species, double amount, double* row) const;
     // What a channel does to the free species, by their places.
-    [[nodiscard]] const std::vector<Change>& changes(std::size_t channel) const {
-        return changes_[channel];
-    }
+    [[nodiscard]] std::vector<Change> changes(std::size_t channel) const;
 
     // From now on the laws that take this species even when there is none fade out with it.
     void guard(Vector state, std::size_t species);
@@ -64,12 +72,24 @@ public:
     [[nodiscard]] const Guard* active_guard(const Vector& state) const;
 
 private:
+    // A species changes by `amount` times the difference of two registers of the roots.
+    struct Term {
+        std::uint32_t forward, backward;
+        std::size_t species;
+        double amount;
+    };
+
+    void list_terms();
+    void start_at(const Vector& state, Heartbeat& heartbeat);
     void place_species();
     [[nodiscard]] double fading_count() const { return floor_ / 100; }
 
     const CompiledNetwork* network_;
     Reach reach_;
-    Conservation conservation_;
+    Graph graph_;
+    bool uses_time_ = false;
+    // Before any start, and now.
+    Conservation totals_, conservation_;
     Program roots_, derivatives_;
     Vector values_;
     std::vector<Slope> slopes_;
@@ -80,7 +100,7 @@ private:
     // Of each species among the free ones, or past their end by the number of the total that fixes
     // it.
     std::vector<std::size_t> places_;
-    std::vector<std::vector<Change>> changes_;
+    std::vector<Term> terms_;
 };
 
 }  // namespace cellsense

@@ -18,18 +18,21 @@ constexpr double two_pi = 6.283185307179586;
 constexpr double nearby = 0.05;
 // Beyond this many of its fastest relaxation times, the rest of a network is lost in rounding.
 constexpr double horizon = 1e15;
+// The tolerance that puts enough steps into a cycle.
+constexpr double to_time_a_cycle = 2e-7;
 constexpr double latest = 1e25;
 constexpr double explosion = 1e60;
 
 class Search {
 public:
-    Search(const Network& network, const Vector& start, Heartbeat& heartbeat)
+    Search(const Network& network, ImplicitSystem& system, const Vector& start,
+           Heartbeat& heartbeat)
         : network_(network),
           compiled_(network.compiled()),
           start_(start),
           heartbeat_(heartbeat),
-          equations_(compiled_, start, heartbeat),
-          path_(equations_, start, heartbeat),
+          equations_(system.equations()),
+          path_(system, start, heartbeat),
           cycle_(compiled_.species, equations_.floor()),
           earlier_(start),
           lately_(start) {}
@@ -74,22 +77,16 @@ private:
     }
 
     void refuse_time() const {
+        if (!equations_.uses_time()) {
+            return;
+        }
         const auto uses_time = [&](const std::vector<Node>& roots) {
             const auto used = compiled_.graph.variables_in(roots);
             return !used.empty() && used.back() == compiled_.time();
         };
-        std::vector<Node> roots;
-        roots.reserve(compiled_.channels.size() + 2);
-        for (std::size_t j = 0; j < compiled_.channels.size(); ++j) {
-            roots.push_back(equations_.reach().channels[j] ? compiled_.channels[j].law : no_node);
-        }
-        roots.insert(roots.end(), {compiled_.input, compiled_.readout});
-        if (!uses_time(roots)) {
-            return;
-        }
         std::string place = uses_time({compiled_.input}) ? "the input" : "the readout";
         for (std::size_t j = 0; j < compiled_.channels.size(); ++j) {
-            if (uses_time({roots[j]})) {
+            if (equations_.reach().channels[j] && uses_time({compiled_.channels[j].law})) {
                 place = describe(network_.parts(), compiled_.channels[j]);
                 break;
             }
@@ -103,12 +100,13 @@ private:
         Vector change;
         double last = infinity;
         for (int round = 0; round < 30; ++round) {
-            const Factors<double> factors(equations_.jacobian(state, change),
-                                          equations_.scales(state), heartbeat_);
+            const Factors<double> factors(equations_.jacobian(state), equations_.scales(state),
+                                          heartbeat_);
             if (factors.singular()) {
                 break;
             }
             equations_.drift(state, change);
+            change = equations_.of_free(change);
             factors.solve(change);
             double size = 0;
             for (std::size_t i = 0; i < change.size(); ++i) {
@@ -208,7 +206,7 @@ private:
         }
         equations_.move(path_.state, nudge);
         path_.step = 0;
-        path_.tolerance = 1e-5;
+        path_.tolerance = to_time_a_cycle;
     }
 
     void watch(const Vector& before) {
@@ -217,7 +215,7 @@ private:
             oscillates(cycle_.widest(), cycle_.period());
         }
         if (cycle_.has_returned()) {
-            path_.tolerance = 1e-5;
+            path_.tolerance = to_time_a_cycle;
         }
         if (path_.time() > 4 * lately_.back()) {
             earlier_ = lately_;
@@ -315,7 +313,7 @@ private:
     const CompiledNetwork& compiled_;
     const Vector& start_;
     Heartbeat& heartbeat_;
-    RateEquations equations_;
+    RateEquations& equations_;
     MeanField path_;
     Recurrence cycle_;
     // The path at no more than a quarter of the present time, and the state that will replace that.
@@ -335,8 +333,51 @@ NoSteadyState::NoSteadyState(Cause why, const std::string& what_it_does, double 
       cause(why),
       period(seconds) {}
 
+// Each search starts far out on the way by which a species most likely strays, up or down.
+std::optional<Vector> another_steady_state(const LinearNoise& linear, Heartbeat& heartbeat) {
+    constexpr std::size_t most_searches = 16;
+    const std::size_t species = linear.network.compiled().species;
+    const Matrix among = linear.covariance_of(linear.observables, heartbeat);
+    const std::size_t searches = std::min(2 * species, most_searches);
+    for (std::size_t search = 0; search < searches; ++search) {
+        const std::size_t s = search / 2 * species / (searches / 2);
+        if (among[s][s] <= 0) {
+            continue;
+        }
+        const double spread = std::sqrt(among[s][s]);
+        const double side = search % 2 == 0 ? 1 : -1;
+        double reach = 100 * (linear.state[s] + spread) / among[s][s];
+        for (std::size_t v = 0; v < species; ++v) {
+            const double fall = -side * among[s][v];
+            reach = fall > 0 ? std::min(reach, 0.99 * linear.state[v] / fall) : reach;
+        }
+        Vector start = linear.state;
+        for (std::size_t v = 0; v < species; ++v) {
+            start[v] += side * reach * among[s][v];
+        }
+        try {
+            const Vector found = settle(linear.network, start, heartbeat).state;
+            for (std::size_t v = 0; v < species; ++v) {
+                // One within the fluctuations is visited all the time.
+                if (std::abs(found[v] - linear.state[v]) > std::sqrt(among[v][v]) + 0.5) {
+                    return found;
+                }
+            }
+        } catch (const std::invalid_argument&) {  // NOLINT(*-empty-catch): none this way
+        }
+    }
+    return std::nullopt;
+}
+
 LinearNoise settle(const Network& network, const Vector& start, Heartbeat& heartbeat) {
-    return Search(network, start, heartbeat).run();
+    RateEquations equations(network.compiled(), start, heartbeat);
+    ImplicitSystem system(equations, start, heartbeat);
+    return settle(network, system, start, heartbeat);
+}
+
+LinearNoise settle(const Network& network, ImplicitSystem& system, const Vector& start,
+                   Heartbeat& heartbeat) {
+    return Search(network, system, start, heartbeat).run();
 }
 
 }  // namespace cellsense

@@ -2,48 +2,12 @@
 #include <cmath>
 
 #include "cellsense/network_theory.hpp"
+#include "network/budget.hpp"
 #include "network/steady_state.hpp"
 #include "support/checks.hpp"
 
 namespace cellsense {
 namespace {
-
-double power_of(const LinearNoise& linear) {
-    const std::vector<Channel>& channels = linear.network.compiled().channels;
-    double power = 0;
-    for (std::size_t j = 0; j < channels.size(); ++j) {
-        const double forward = linear.sources[j].rate;
-        const bool two_way = j + 1 < channels.size() && channels[j + 1].backward;
-        const double backward = two_way ? linear.sources[++j].rate : 0;
-        // A smaller gap is the rounding of an equilibrium.
-        if (std::abs(forward - backward) > 1e-12 * forward) {
-            power += (forward - backward) * (std::log(forward) - std::log(backward));
-        }
-    }
-    return power;
-}
-
-// The variance of w z that each source causes. With A' P + P A + w w' = 0 it is rate kick' P kick.
-Vector variances_by_source(const LinearNoise& linear, const Vector& w, Heartbeat& heartbeat) {
-    Matrix outer(w.size(), w.size());
-    for (std::size_t i = 0; i < w.size(); ++i) {
-        for (std::size_t j = 0; j < w.size(); ++j) {
-            outer[i][j] = w[i] * w[j];
-        }
-    }
-    const Matrix p = linear.lyapunov.adjoint().solve(outer, heartbeat);
-    Vector variances;
-    for (const NoiseSource& source : linear.sources) {
-        double sum = 0;
-        for (const Change& a : source.kick) {
-            for (const Change& b : source.kick) {
-                sum += a.amount * b.amount * p[a.species][b.species];
-            }
-        }
-        variances.push_back(source.rate * std::max(sum, 0.0));
-    }
-    return variances;
-}
 
 // The network, started at its steady state, with a drive in the place of its input.
 Network with_input_held(const LinearNoise& linear) {
@@ -113,40 +77,6 @@ void add_timing(const LinearNoise& linear, const Matrix& covariance, NetworkSens
     sensing.response_time = delay < longest ? delay : longest;
 }
 
-NetworkSensing sense(const LinearNoise& linear, const Matrix& covariance, double input_variance,
-                     Heartbeat& heartbeat) {
-    const Vector input = linear.observable(linear.input_row());
-    Vector error = linear.observable(linear.readout_row());
-    const Vector with_input = product(covariance, input);
-    NetworkSensing sensing{};
-    sensing.gain = dot(error, with_input) / dot(input, with_input);
-    for (std::size_t i = 0; i < error.size(); ++i) {
-        error[i] -= sensing.gain * input[i];
-    }
-    const Vector variances = variances_by_source(linear, error, heartbeat);
-    double total = 0;
-    for (const double variance : variances) {
-        total += variance;
-    }
-    const double explained = sensing.gain * sensing.gain * input_variance;
-    sensing.snr = explained > 0 ? explained / total : 0;
-
-    const std::vector<Channel>& channels = linear.network.compiled().channels;
-    sensing.reactions.resize(linear.network.parts().reactions.size());
-    for (std::size_t j = 0; j < variances.size(); ++j) {
-        if (variances[j] > 0) {
-            NoisePart& part =
-                j < channels.size() ? sensing.reactions[channels[j].reaction] : sensing.signal;
-            part.noise += variances[j] / explained;
-            part.share += variances[j] / total;
-        }
-    }
-    sensing.static_gain = linear.network.parts().signal ? static_gain(linear, heartbeat)
-                                                        : static_gain_if_held(linear, heartbeat);
-    add_timing(linear, covariance, sensing, heartbeat);
-    return sensing;
-}
-
 }  // namespace
 
 const NetworkSensing& sensing_of(const NetworkAnalysis& analysis) {
@@ -162,35 +92,29 @@ NetworkAnalysis analyze(const Network& network, const Execution& execution) {
     Heartbeat heartbeat(execution);
     const auto linear = std::make_shared<LinearNoise>(settle(network, compiled.start, heartbeat));
     heartbeat.fraction = 0.6;
-    linear->covariance = linear->lyapunov.solve(linear->diffusion(), heartbeat);
-    const Matrix& covariance = linear->covariance;
-    const Matrix observed = linear->covariance_of(linear->observables, heartbeat);
+    Budget budget = budget_of(*linear, heartbeat);
 
     NetworkAnalysis analysis{};
     const auto species = static_cast<std::ptrdiff_t>(compiled.species);
     analysis.species.assign(compiled.variables.begin(), compiled.variables.begin() + species);
     analysis.steady_state.assign(linear->state.begin(), linear->state.begin() + species);
-    analysis.covariance = observed.values();
+    analysis.covariance = linear->covariance_of(linear->observables, heartbeat).values();
     for (std::size_t i = 0; i < linear->free.size(); ++i) {
         analysis.relaxation_time =
             std::max(analysis.relaxation_time, -1 / linear->lyapunov.modes()[i].eigenvalue.real());
     }
-    analysis.power = power_of(*linear);
-    const auto variance = [&](std::size_t row) { return observed[row][row]; };
+    analysis.power = budget.power;
     if (compiled.input != no_node) {
-        analysis.input = {linear->input_mean, variance(linear->input_row())};
+        analysis.input = {linear->input_mean, budget.input_variance};
     }
     if (compiled.readout != no_node) {
-        analysis.readout = {linear->readout_mean, variance(linear->readout_row())};
+        analysis.readout = {linear->readout_mean, budget.readout_variance};
     }
-    heartbeat.fraction = 0.8;
-    if (analysis.input && analysis.readout && analysis.input->variance > 0) {
-        analysis.sensing = sense(*linear, covariance, analysis.input->variance, heartbeat);
-    } else if (analysis.input && analysis.readout && network.parts().signal) {
-        // A signal with a cv of 0 has the gains and the times of any other.
-        Matrix signal(covariance.rows(), covariance.rows());
-        signal[signal.rows() - 1][signal.rows() - 1] = 1;
-        analysis.sensing = sense(*linear, linear->lyapunov.solve(signal, heartbeat), 0, heartbeat);
+    if (std::optional<NetworkSensing>& sensing = budget.sensing) {
+        sensing->static_gain = network.parts().signal ? static_gain(*linear, heartbeat)
+                                                      : static_gain_if_held(*linear, heartbeat);
+        add_timing(*linear, budget.probe ? *budget.probe : linear->covariance, *sensing, heartbeat);
+        analysis.sensing = std::move(sensing);
     }
     analysis.linear_noise = linear;
     return analysis;

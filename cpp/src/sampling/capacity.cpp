@@ -6,29 +6,25 @@
 #include <string>
 #include <utility>
 
-#include "cellsense/measured.hpp"
 #include "sampling/histogram.hpp"
+#include "sampling/measured.hpp"
 #include "sampling/stretches.hpp"
 #include "support/checks.hpp"
+#include "support/linear_algebra.hpp"
 #include "support/parallel.hpp"
 #include "support/scalar.hpp"
 
 namespace cellsense {
 namespace {
 
-using Numbers = std::vector<double>;
 using Indices = std::vector<std::size_t>;
 
-constexpr std::size_t most_groups = 48, most_bins = 512;
+constexpr std::size_t most_cell_groups = 48, most_bins = 512;
 // The bins are made wider until no more of the cells than this are alone with their dose in one.
-constexpr double most_lonely = 0.08;
+constexpr double most_lonely_cells = 0.08;
 
-double dot(const Numbers& a, const double* b) {
-    return std::inner_product(a.begin(), a.end(), b, 0.0);
-}
-
-Numbers cells_by_dose(const Indices& doses) {
-    Numbers counts;
+Vector cells_by_dose(const Indices& doses) {
+    Vector counts;
     for (const std::size_t dose : doses) {
         if (dose >= doses.size()) {
             throw std::invalid_argument("doses must be numbered from 0, got " +
@@ -43,24 +39,24 @@ Numbers cells_by_dose(const Indices& doses) {
     return counts;
 }
 
-Numbers equal_weights(std::size_t doses) {
-    Numbers weights(doses, 1 / static_cast<double>(doses));
+Vector equal_weights(std::size_t doses) {
+    Vector weights(doses, 1 / static_cast<double>(doses));
     return weights;
 }
 
 // For weights of the doses, what a response to each tells on average. Their mean is the
 // information.
-using Divergences = std::function<Numbers(const Numbers& weights)>;
+using Divergences = std::function<Vector(const Vector& weights)>;
 
 struct Optimum {
-    Numbers weights;
+    Vector weights;
     double nats;
 };
 
 // Blahut and Arimoto's iteration, with steps that grow for as long as they gain.
-Optimum maximise(const Divergences& divergences_at, Numbers weights) {
-    Numbers divergences = divergences_at(weights);
-    double nats = dot(weights, divergences.data());
+Optimum maximise(const Divergences& divergences_at, Vector weights) {
+    Vector divergences = divergences_at(weights);
+    double nats = dot(weights, divergences);
     double step = 1;
     for (int round = 0; round < 2000 && step > 0.1; ++round) {
         const double highest = *std::max_element(divergences.begin(), divergences.end());
@@ -68,7 +64,7 @@ Optimum maximise(const Divergences& divergences_at, Numbers weights) {
         if (highest - nats < 1e-6) {
             break;
         }
-        Numbers next = weights;
+        Vector next = weights;
         for (std::size_t dose = 0; dose < next.size(); ++dose) {
             next[dose] = max(next[dose] * exp(step * (divergences[dose] - highest)), 1e-12);
         }
@@ -76,8 +72,8 @@ Optimum maximise(const Divergences& divergences_at, Numbers weights) {
         for (double& weight : next) {
             weight /= sum;
         }
-        Numbers there = divergences_at(next);
-        const double reached = dot(next, there.data());
+        Vector there = divergences_at(next);
+        const double reached = dot(next, there);
         step *= reached > nats ? 1.5 : 0.25;
         if (reached > nats) {
             weights = std::move(next);
@@ -89,15 +85,15 @@ Optimum maximise(const Divergences& divergences_at, Numbers weights) {
 }
 
 // How many cells of each dose fall into each bin of the response.
-class Channel {
+class DoseTable {
 public:
-    Channel(std::size_t doses, std::size_t bins) : counts_(doses, Numbers(bins)) {}
+    DoseTable(std::size_t doses, std::size_t bins) : counts_(doses, Vector(bins)) {}
 
     void add(std::size_t dose, std::size_t bin, double count) { counts_[dose][bin] += count; }
 
     [[nodiscard]] Divergences divergences() const {
-        std::vector<Numbers> laws = counts_;
-        Numbers entropies(laws.size());
+        std::vector<Vector> laws = counts_;
+        Vector entropies(laws.size());
         for (std::size_t dose = 0; dose < laws.size(); ++dose) {
             const double cells = std::accumulate(laws[dose].begin(), laws[dose].end(), 0.0);
             for (double& share : laws[dose]) {
@@ -105,8 +101,8 @@ public:
                 entropies[dose] -= share > 0 ? share * log(share) : 0;
             }
         }
-        return [laws, entropies](const Numbers& weights) {
-            Numbers surprises(laws.front().size());
+        return [laws, entropies](const Vector& weights) {
+            Vector surprises(laws.front().size());
             for (std::size_t dose = 0; dose < laws.size(); ++dose) {
                 for (std::size_t bin = 0; bin < surprises.size(); ++bin) {
                     surprises[bin] += weights[dose] * laws[dose][bin];
@@ -115,23 +111,23 @@ public:
             for (double& surprise : surprises) {
                 surprise = surprise > 0 ? -log(surprise) : 0;
             }
-            Numbers result(laws.size());
+            Vector result(laws.size());
             for (std::size_t dose = 0; dose < laws.size(); ++dose) {
-                result[dose] = dot(laws[dose], surprises.data()) - entropies[dose];
+                result[dose] = dot(laws[dose], surprises) - entropies[dose];
             }
             return result;
         };
     }
 
     // The share of the cells that are alone with their dose in a bin which other doses reach.
-    [[nodiscard]] double lonely(const Numbers& weights) const {
-        Numbers all(counts_.front().size());
-        for (const Numbers& row : counts_) {
+    [[nodiscard]] double lonely(const Vector& weights) const {
+        Vector all(counts_.front().size());
+        for (const Vector& row : counts_) {
             std::transform(row.begin(), row.end(), all.begin(), all.begin(), std::plus<>());
         }
         double share = 0;
         for (std::size_t dose = 0; dose < counts_.size(); ++dose) {
-            const Numbers& row = counts_[dose];
+            const Vector& row = counts_[dose];
             const double each = weights[dose] / std::accumulate(row.begin(), row.end(), 0.0);
             for (std::size_t bin = 0; bin < all.size(); ++bin) {
                 share += row[bin] == 1 && all[bin] > 1 ? each : 0;
@@ -141,7 +137,7 @@ public:
     }
 
 private:
-    std::vector<Numbers> counts_;
+    std::vector<Vector> counts_;
 };
 
 // The cells, ranked by their responses and dealt into groups for the jackknife.
@@ -172,7 +168,7 @@ public:
         for (const std::size_t cell : shuffled(doses.size())) {
             by_dose[doses[cell]].push_back(cell);
         }
-        groups_.resize(std::min(most_groups, doses.size()));
+        groups_.resize(std::min(most_cell_groups, doses.size()));
         std::size_t dealt = 0;
         for (const Indices& cells : by_dose) {
             for (const std::size_t cell : cells) {
@@ -184,8 +180,8 @@ public:
     [[nodiscard]] std::size_t doses() const { return counts_.size(); }
     [[nodiscard]] std::size_t groups() const { return groups_.size(); }
 
-    [[nodiscard]] Channel channel(std::size_t bins) const {
-        Channel result(doses(), bins);
+    [[nodiscard]] DoseTable channel(std::size_t bins) const {
+        DoseTable result(doses(), bins);
         for (const Indices& group : groups_) {
             add(result, group, bins, 1);
         }
@@ -200,11 +196,11 @@ public:
             return channel(bins).lonely(equal_weights(doses()));
         };
         std::size_t bins = unit * (1 + std::min(wanted, most_bins) / unit);
-        while (bins > unit && lonely(bins) > most_lonely) {
+        while (bins > unit && lonely(bins) > most_lonely_cells) {
             bins = unit * (3 * (bins / unit) / 4);
         }
         // Fewer bins than that hide more, so they take a stronger reason.
-        while (bins > 4 && lonely(bins) > 2 * most_lonely) {
+        while (bins > 4 && lonely(bins) > 2 * most_lonely_cells) {
             bins = std::max<std::size_t>(2 * (3 * bins / 8), 4);
         }
         return bins;
@@ -213,26 +209,26 @@ public:
     struct Measured {
         Jackknife nats;
         double lonely;
-        Numbers weights;
+        Vector weights;
     };
 
     // At the best weights or at equal ones, without the bias of a finite sample.
     [[nodiscard]] Measured measure(std::size_t bins, bool best, const Execution& execution) const {
-        const auto solve = [&](const Channel& of, const Numbers& start) {
+        const auto solve = [&](const DoseTable& of, const Vector& start) {
             const Divergences divergences = of.divergences();
             return best ? maximise(divergences, start)
-                        : Optimum{start, dot(start, divergences(start).data())};
+                        : Optimum{start, dot(start, divergences(start))};
         };
-        const Channel all = channel(bins);
+        const DoseTable all = channel(bins);
         const Optimum optimum = solve(all, equal_weights(doses()));
         // A dose that has lost its weight must be able to win it back.
-        Numbers start = optimum.weights;
+        Vector start = optimum.weights;
         for (double& weight : start) {
             weight = 0.99 * weight + 0.01 / static_cast<double>(doses());
         }
         std::vector<LeftOut> left_out(groups());
         run_short_tasks(groups(), execution, [&](std::size_t group) {
-            Channel others = all;
+            DoseTable others = all;
             add(others, groups_[group], bins, -1);
             left_out[group] = {solve(others, start).nats, 1 - 1 / static_cast<double>(groups())};
         });
@@ -241,7 +237,7 @@ public:
     }
 
 private:
-    void add(Channel& channel, const Indices& cells, std::size_t bins, double count) const {
+    void add(DoseTable& channel, const Indices& cells, std::size_t bins, double count) const {
         for (const std::size_t cell : cells) {
             const auto bin = static_cast<std::size_t>(ranks_[cell] * static_cast<double>(bins));
             channel.add(doses_[cell], std::min(bin, bins - 1), count);
@@ -249,12 +245,12 @@ private:
     }
 
     Indices doses_;
-    Numbers counts_, ranks_;
+    Vector counts_, ranks_;
     std::vector<Indices> groups_;
 };
 
 // No estimate lies outside what is possible, and the best weights do no worse than equal ones.
-Capacity in_bits(const Measurement& best, const Measurement& equal, const Numbers& weights) {
+Capacity in_bits(const Measurement& best, const Measurement& equal, const Vector& weights) {
     const auto bits = [&](const Measurement& nats) {
         return Measurement{
             std::clamp(nats.value, 0.0, log(static_cast<double>(weights.size()))) / nats_per_bit,
@@ -288,13 +284,13 @@ Capacity capacity(const Indices& doses, const double* responses, const Execution
 
 Capacity capacity_bound(const Indices& doses, const double* likelihoods,
                         const Execution& execution) {
-    const Numbers counts = cells_by_dose(doses);
+    const Vector counts = cells_by_dose(doses);
     const std::size_t width = counts.size();
     for (std::size_t i = 0; i < doses.size() * width; ++i) {
         require(domain::positive, "a likelihood", likelihoods[i]);
     }
     // Barber and Agakov's bound: the mean of ln(posterior / prior) at the true dose.
-    const auto gains = [&](const Numbers& weights) {
+    const auto gains = [&](const Vector& weights) {
         if (execution.poll) {
             execution.poll(0);
         }
@@ -305,14 +301,14 @@ Capacity capacity_bound(const Indices& doses, const double* likelihoods,
         }
         return sums;
     };
-    const Divergences divergences = [&](const Numbers& weights) {
-        Numbers means;
+    const Divergences divergences = [&](const Vector& weights) {
+        Vector means;
         for (const Moments& dose : gains(weights)) {
             means.push_back(dose.mean_x());
         }
         return means;
     };
-    const auto measure = [&](const Numbers& weights) {
+    const auto measure = [&](const Vector& weights) {
         const std::vector<Moments> sums = gains(weights);
         double nats = 0;
         double variance = square(1 / static_cast<double>(doses.size()));
@@ -322,7 +318,7 @@ Capacity capacity_bound(const Indices& doses, const double* likelihoods,
         }
         return Measurement{nats, sqrt(variance)};
     };
-    const Numbers best = maximise(divergences, equal_weights(width)).weights;
+    const Vector best = maximise(divergences, equal_weights(width)).weights;
     return in_bits(measure(best), measure(equal_weights(width)), best);
 }
 

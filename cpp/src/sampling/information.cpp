@@ -83,9 +83,10 @@ Plan plan(const Model& model, Method method, const InformationOptions& options) 
 }
 
 // The replicas, and all that is kept of their history.
-class Experiment {
+class InformationRun {
 public:
-    Experiment(const Model& model, const Plan& plan, std::uint64_t seed, const Execution& execution)
+    InformationRun(const Model& model, const Plan& plan, std::uint64_t seed,
+                   const Execution& execution)
         : sensing_(model.sensing()),
           plan_(plan),
           run_(model, plan, seed, execution),
@@ -225,7 +226,7 @@ Information information(const Model& model, const InformationOptions& options,
     }
     const double most = min(chosen.affordable_samples(options.budget),
                             InformationEstimator::most_per_group / per_group);
-    Experiment experiment(model, chosen, options.seed, execution);
+    InformationRun experiment(model, chosen, options.seed, execution);
 
     InformationEstimate estimate{};
     const auto round = [&](std::uint64_t samples, const Execution& within) {

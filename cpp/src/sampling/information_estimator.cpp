@@ -15,7 +15,9 @@ constexpr double coarsest_grid = 2, coarsest_start = 16, finest_grid = 512, deco
 // With more of the samples than this in cells that only one group has seen, no correction holds.
 constexpr double most_lonely = 0.3;
 
-std::size_t bins(double per_unit) { return NormalScores::bin(NormalScores::range, per_unit) + 1; }
+std::size_t bin_count(double per_unit) {
+    return NormalScores::bin(NormalScores::range, per_unit) + 1;
+}
 
 std::vector<Pair> scores(std::vector<Pair> pairs, const NormalScores& L, const NormalScores& x) {
     for (Pair& pair : pairs) {
@@ -88,7 +90,7 @@ InformationEstimator::InformationEstimator(const std::vector<Pair>& pilot, std::
       pilot_scores_(scores(pilot, score_L_, score_x_)),
       per_unit_(choose_grid(pilot_scores_, atol)),
       counts_(groups),
-      decoder_(groups, bins(decoder_grid), score_L_.median(), score_x_.median()) {}
+      decoder_(groups, bin_count(decoder_grid), score_L_.median(), score_x_.median()) {}
 
 void InformationEstimator::add(std::size_t group, const Pair* pairs, std::size_t count) {
     for (const Pair* pair = pairs; pair != pairs + count; ++pair) {
@@ -103,7 +105,7 @@ void InformationEstimator::add(std::size_t group, const Pair* pairs, std::size_t
 double InformationEstimator::hidden_variance(unsigned level) const {
     double sum = 0;
     for (const auto member : {&Pair::L, &Pair::x}) {
-        std::vector<Moments> cells(bins(per_unit_));
+        std::vector<Moments> cells(bin_count(per_unit_));
         for (const Pair& pair : pilot_scores_) {
             cells[NormalScores::bin(pair.*member, per_unit_) >> level].add(0, pair.*member);
         }
@@ -157,7 +159,7 @@ InformationEstimate InformationEstimator::estimate(const Controls& controls) con
     };
     return {{max(nats.value, 0.0) / nats_per_bit, nats.standard_error / nats_per_bit},
             snr(decoder),
-            snr(decoder.merged(bins(decoder_grid))),
+            snr(decoder.merged(bin_count(decoder_grid))),
             decoder.curve(),
             decoder.line()};
 }

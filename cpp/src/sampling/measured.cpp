@@ -1,5 +1,5 @@
 // Feeds measured traces to the estimator of information, in groups that are nearly independent.
-#include "cellsense/measured.hpp"
+#include "sampling/measured.hpp"
 
 #include <algorithm>
 #include <array>

@@ -14,7 +14,7 @@ constexpr double knot_spacing = 0.5;
 constexpr double widest_span = 12;
 
 double quantile(const std::vector<double>& sorted, double score) {
-    const double below = 0.5 * std::erfc(-score / std::sqrt(2.0));
+    const double below = normal_tail(-score);
     return sorted[static_cast<std::size_t>(below * static_cast<double>(sorted.size()))];
 }
 
@@ -119,6 +119,8 @@ std::vector<Knot> quantile_knots(const std::vector<double>& sorted) {
 }
 
 }  // namespace
+
+double normal_tail(double z) { return 0.5 * std::erfc(z / std::sqrt(2.0)); }
 
 NormalScores::NormalScores(std::vector<double> pilot) {
     std::sort(pilot.begin(), pilot.end());

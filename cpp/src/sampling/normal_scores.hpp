@@ -6,6 +6,9 @@
 
 namespace cellsense {
 
+// The chance that a standard normal exceeds z.
+double normal_tail(double z);
+
 class NormalScores {
 public:
     // Every score lies within this of 0.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "sampling/normal_scores.hpp"
 #include "support/scalar.hpp"
 
 namespace cellsense {
@@ -30,7 +31,7 @@ std::vector<double> rank_scores(std::size_t count) {
         const double above = (static_cast<double>(count - i) - 0.5) / static_cast<double>(count);
         double step = 1;
         while (std::abs(step) > 1e-5) {
-            step = (0.5 * std::erfc(z / sqrt(2.0)) - above) / normal_density(z);
+            step = (normal_tail(z) - above) / normal_density(z);
             z += step;
         }
         scores[count - 1 - i] = -z;
@@ -147,7 +148,7 @@ Counted counted_nats(const Ridge& ridge, double independent_samples) {
     GroupCounts alone(joint.size());
     std::vector<Moments> sums(joint.size());
     for (std::size_t i = 0; i < ridge.scores.size(); ++i) {
-        const double along = 0.5 * std::erfc(ridge.scores[i].L / sqrt(2.0));
+        const double along = normal_tail(ridge.scores[i].L);
         const double across = std::asinh(ridge.residuals[i] / (bend * ridge.width));
         const auto column = static_cast<std::size_t>(middle_column + bend * per_width * across);
         const std::size_t group = ridge.groups[i];

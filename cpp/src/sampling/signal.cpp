@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "sampling/normal_scores.hpp"
 #include "support/checks.hpp"
 
 namespace cellsense {
@@ -54,7 +55,7 @@ double negative_fraction(const Signal& signal) {
     if (signal.kind == SignalKind::gamma || signal.cv == 0) {
         return 0;
     }
-    return 0.5 * std::erfc(1 / (signal.cv * std::sqrt(2.0)));
+    return normal_tail(1 / signal.cv);
 }
 
 }  // namespace cellsense

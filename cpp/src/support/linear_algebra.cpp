@@ -118,12 +118,37 @@ Matrix reduce_to_schur_form(Matrix& a, Heartbeat& heartbeat) {
     return u;
 }
 
-double dot(const Vector& a, const Vector& b) {
+double dot(const Vector& a, const double* b) {
     double sum = 0;
     for (std::size_t i = 0; i < a.size(); ++i) {
         sum += a[i] * b[i];
     }
     return sum;
+}
+
+// Four rows at a time, so that the sum is read and written less often.
+void add_rows(const double* weights, const Matrix& a, std::size_t first, std::size_t width,
+              double* sum) {
+    double w[4];
+    const double* rows[4];
+    std::size_t held = 0;
+    for (std::size_t k = first; k < a.rows(); ++k) {
+        w[held] = weights[k];
+        rows[held] = a[k];
+        held += weights[k] != 0 ? 1 : 0;
+        if (held == 4) {
+            for (std::size_t j = 0; j < width; ++j) {
+                sum[j] = sum[j] + (w[0] * rows[0][j]) + (w[1] * rows[1][j]) + (w[2] * rows[2][j]) +
+                         (w[3] * rows[3][j]);
+            }
+            held = 0;
+        }
+    }
+    for (std::size_t k = 0; k < held; ++k) {
+        for (std::size_t j = 0; j < width; ++j) {
+            sum[j] += w[k] * rows[k][j];
+        }
+    }
 }
 
 Matrix transpose(const Matrix& a) {
@@ -139,9 +164,7 @@ Matrix transpose(const Matrix& a) {
 Vector product(const Matrix& a, const Vector& x) {
     Vector result(a.rows());
     for (std::size_t i = 0; i < a.rows(); ++i) {
-        for (std::size_t j = 0; j < a.columns(); ++j) {
-            result[i] += a[i][j] * x[j];
-        }
+        result[i] = dot(x, a[i]);
     }
     return result;
 }
@@ -151,23 +174,19 @@ Matrix product(const Matrix& a, const Matrix& b, Heartbeat& heartbeat) {
     Matrix result(a.rows(), width);
     for (std::size_t i = 0; i < a.rows(); ++i) {
         heartbeat(a.columns() * width);
-        double* sum = result[i];
-        for (std::size_t k = 0; k < a.columns(); ++k) {
-            const double weight = a[i][k];
-            const double* row = b[k];
-            for (std::size_t j = 0; weight != 0 && j < width; ++j) {
-                sum[j] += weight * row[j];
-            }
-        }
+        add_rows(a[i], b, 0, width, result[i]);
     }
     return result;
 }
 
 Matrix congruence(const Matrix& a, const Matrix& s, Heartbeat& heartbeat) {
-    Matrix result = product(a, transpose(product(a, s, heartbeat)), heartbeat);
-    for (std::size_t i = 0; i < result.rows(); ++i) {
+    const Matrix right = transpose(product(a, s, heartbeat));
+    Matrix result(a.rows(), a.rows());
+    for (std::size_t i = 0; i < a.rows(); ++i) {
+        heartbeat(a.columns() * i);
+        add_rows(a[i], right, 0, i + 1, result[i]);
         for (std::size_t j = 0; j < i; ++j) {
-            result[i][j] = result[j][i] = (result[i][j] + result[j][i]) / 2;
+            result[j][i] = result[i][j];
         }
     }
     return result;

@@ -32,7 +32,11 @@ private:
 
 using Matrix = Dense<double>;
 
-double dot(const Vector& a, const Vector& b);
+double dot(const Vector& a, const double* b);
+inline double dot(const Vector& a, const Vector& b) { return dot(a, b.data()); }
+// Adds to `sum` the first `width` columns of each row from `first` on, times that row's weight.
+void add_rows(const double* weights, const Matrix& a, std::size_t first, std::size_t width,
+              double* sum);
 Matrix transpose(const Matrix& a);
 Vector product(const Matrix& a, const Vector& x);
 Matrix product(const Matrix& a, const Matrix& b, Heartbeat& heartbeat);

@@ -127,25 +127,15 @@ void solve_block(const Matrix& t, Span rows, Span columns, Matrix& y, Heartbeat&
     }
 }
 
-// Adds to these rows what T Y takes from those below them.
-void add_solved_rows(const Matrix& t, Span rows, Matrix& y) {
-    for (std::size_t i = rows.first; i < rows.end; ++i) {
-        for (std::size_t k = rows.end; k < t.rows(); ++k) {
-            const double weight = t[i][k];
-            for (std::size_t j = 0; weight != 0 && j < rows.end; ++j) {
-                y[i][j] += weight * y[k][j];
-            }
-        }
-    }
-}
-
 // Replaces Q by the Y for which T Y + Y T' + Q = 0 (Bartels and Stewart).
 void back_substitute(const Matrix& t, Matrix& y, Heartbeat& heartbeat) {
     const std::size_t n = t.rows();
     for (Span rows{n, n}; rows.first > 0;) {
         rows = span_before(t, rows.first);
         heartbeat(n * n);
-        add_solved_rows(t, rows, y);
+        for (std::size_t i = rows.first; i < rows.end; ++i) {
+            add_rows(t[i], y, rows.end, rows.end, y[i]);
+        }
         for (Span columns{rows.end, rows.end}; columns.first > 0;) {
             columns = span_before(t, columns.first);
             for (std::size_t i = rows.first; i < rows.end; ++i) {

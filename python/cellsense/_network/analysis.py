@@ -309,10 +309,21 @@ def warn_of_events(network: Network) -> None:
         warn(f"the stationary state ignores events ({listed}); simulate has them")
 
 
+def require_memory_to_analyze(network: Network, at_once: int = 1) -> None:
+    species = len(network.species)
+    require_memory("the analysis", (species, species), 8 * _MATRICES * at_once)
+
+
+def input_scale(network: Network) -> _core.Formula:
+    """The molecules in one unit of the signal, as a formula of the network's values."""
+    unit = network.units.get(network.input or "")
+    scale = 1.0 if unit is None else unit.molecules
+    return (scale if isinstance(scale, Formula) else Formula(scale)).native
+
+
 def analyze(network: Network) -> NetworkAnalysis:
     warn_of_events(network)
-    species = len(network.species)
-    require_memory("the analysis", (species, species), 8 * _MATRICES)
+    require_memory_to_analyze(network)
     native = _core.NetworkAnalysis(network._native)
     found, values = native.fields(), native.steady_values()
     input_mean, input_variance = found["input"] or (None, None)

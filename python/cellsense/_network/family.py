@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import math
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .. import _core
 from .._model import Family, Model
-from .._signal import ANY_SIGNAL, Signal, signal_from
+from .._signal import ANY_SIGNAL, KINDS, Signal, signal_from
 from . import findings
-from .analysis import analyze, warn_of_events
+from .analysis import input_scale, require_memory_to_analyze, warn_of_events
 from .network import Network
 
 if TYPE_CHECKING:
@@ -60,18 +62,31 @@ class Networks(Family):
 
     def describe(self, columns: Mapping[str, Any], threads: int) -> tuple[dict[str, Any], Any]:
         shape = next(iter(columns.values())).shape
-        found = {name: np.full(shape, np.nan) for name in ("snr_theory", *_NUMBERS)}
-        limiting = np.full(shape, "", dtype=object)
-        for index in np.ndindex(shape):
-            row = {name: values.item(index) for name, values in columns.items()}
-            try:
-                theory = analyze(self._changed(self._stationary, row))
-                found["snr_theory"][index] = theory.snr
-            except ValueError:
-                continue
-            limiting[index] = theory.limiting
-            for name in _NUMBERS:
-                found[name][index] = getattr(theory, name)
+        network = self._stationary
+        values = {name: x for name, x in columns.items() if name not in self._of_signal}
+        signal = {self._of_signal[x]: columns[x] for x in columns if x not in values}
+        table = list(values.values())
+        if signal:
+            # The core refuses a cv that is not a number, so an unknown kind fails its point alone.
+            cv = (
+                np.where(np.isin(signal["kind"], KINDS), signal["cv"], np.nan)
+                if "kind" in signal
+                else signal["cv"]
+            )
+            gamma = signal.get("kind") == "gamma"
+            table += [cv, signal["tau_L"], signal["mean"], signal.get("tau_v", 0), gamma]
+        names = [network._value_name(name, ()) for name in values]
+        points = np.empty((*shape, len(table)))
+        for index, column in enumerate(table):
+            points[..., index] = column
+        require_memory_to_analyze(network, min(threads, math.prod(shape)))
+        rows = _core.sweep_network(
+            network._native, names, input_scale(network), points.reshape(-1, len(table)), threads
+        )
+        *numbers, source = np.moveaxis(rows.reshape(*shape, -1), -1, 0)
+        found = {name: x.copy() for name, x in zip(("snr_theory", *_NUMBERS), numbers, strict=True)}
+        sources = np.array(["signal", *network.reactions, ""], dtype=object)
+        limiting = sources[np.nan_to_num(source, nan=-1).astype(int)]
         given = {name: values.copy() for name, values in columns.items()}
         return {**found, "limiting": limiting, **given}, ~np.isnan(found["snr_theory"])
 

@@ -45,11 +45,8 @@ def changed_by(analysis: NetworkAnalysis, source: str) -> frozenset[str]:
 
 def noisiest_step(analysis: NetworkAnalysis) -> list[str]:
     """Its sources, largest first. Taken singly, the halves of a cycle would hide its weight."""
-    shares = analysis.shares
-    steps: dict[frozenset[str] | str, list[str]] = {}
-    for source in sorted(shares, key=lambda name: -shares[name]):
-        steps.setdefault(changed_by(analysis, source) or source, []).append(source)
-    return max(steps.values(), key=lambda sources: sum(shares[name] for name in sources))
+    sources = ("signal", *analysis.network.reactions)
+    return [sources[index] for index in analysis._sensed["noisiest_step"]]
 
 
 def adapts(analysis: NetworkAnalysis) -> bool:

@@ -188,7 +188,7 @@ TEST_CASE("a program works out only what its roots need, and can run again") {
     const std::vector<Node> roots{node_of(shared + "y", graph), node_of(shared * "y", graph),
                                   node_of("y", graph), node_of(4, graph)};
     Program program(graph, 3, roots);
-    CHECK(program.instructions.size() == 3);
+    CHECK(program.size() == 3);
     for (const double y : {2.0, 5.0}) {
         program.run({0, y, 0});
         CHECK(program.result(0) == 1 + y);

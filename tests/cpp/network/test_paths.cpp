@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "cellsense/path_sampling.hpp"
+#include "network/paths/sampler.hpp"
 #include "support.hpp"
 
 using namespace cellsense;

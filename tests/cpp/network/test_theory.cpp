@@ -103,6 +103,60 @@ TEST_CASE("birth and death have a Lorentzian spectrum, and relax exponentially")
     CHECK(follow(compiled, compiled.start, 0.5)[0] == near(-25 * std::expm1(-1), 1e-4));
 }
 
+TEST_CASE("the rate equations are followed to the fourth order, with a law that uses the time") {
+    const Formula wave = Formula::call("cos", {Formula::call("time")});
+    const Network network({{{"pair", {{"P", 1}}, {}, Formula("P") * "P" * wave}}, {{"P", 0.5}}});
+    const auto error = [&](int steps) {
+        Heartbeat heartbeat;
+        const Vector& start = network.compiled().start;
+        RateEquations equations(network.compiled(), start, heartbeat);
+        ImplicitSystem system(equations, start, heartbeat);
+        MeanField path(system, start, heartbeat);
+        for (int step = 1; step <= steps; ++step) {
+            path.step = 1;
+            REQUIRE(path.advance(static_cast<double>(step) / steps));
+        }
+        return path.state[0] - 1 / (2 + std::sin(1.0));
+    };
+    CHECK(error(16) / error(32) == near(16, 0.1));
+}
+
+TEST_CASE("a step's system keeps the totals and is solved alike as a sparse and a dense one") {
+    const System of({0.2, 3, 0.5}, 700, 4e4, Timescales{0.03, 0.4, 0.3, 0.6, 2, 1});
+    const Network network(push_pull(of));
+    const Vector state = analyze(network).linear_noise->state;
+    Heartbeat heartbeat;
+    RateEquations equations(network.compiled(), state, heartbeat);
+    ImplicitSystem system(equations, state, heartbeat);
+    const auto solved = [&](double shift) {
+        system.linearise(state);
+        REQUIRE(system.factorise(state, shift, heartbeat));
+        Vector k{1, -1, 2, -2};
+        system.solve(k);
+        return k;
+    };
+    const Vector sparse = solved(1e-4);
+    const Vector dense = solved(1e-30);
+    for (std::size_t s = 0; s < 4; ++s) {
+        CHECK(sparse[s] == near(dense[s], 1e-4));
+    }
+}
+
+TEST_CASE("an input that fluctuates by itself has the closed forms over time") {
+    NetworkParts parts{{{"S", {}, {{"S", 1}}, 100, Formula("S")},
+                        {"X", {}, {{"X", 1}}, Formula(8) * "S", Formula(2) * "X"}},
+                       {{"S", 0}, {"X", 0}}};
+    parts.input = "S";
+    parts.readout = "X";
+    const NetworkAnalysis found = analyze(Network(parts));
+    CHECK(found.sensing.value_or(NetworkSensing{}).static_gain == near(4, 1e-10));
+    // The input causes a variance of 3200 / 3, and the readout's own noise 400.
+    CHECK(past_bits(found) == near(std::log2(11.0 / 3) / 2, 1e-7));
+    CHECK(predictable_share(found, {0.5})[0] == near(std::exp(-1), 1e-7));
+    CHECK(information_rate(found) == near((std::sqrt(17.0) - 1) / 2 / std::log(2.0), 1e-7));
+    CHECK(prediction_bound(1, 0.5) == near(-std::log2(0.625) / 2, 1e-12));
+}
+
 TEST_CASE("a network without a steady state gives the cause") {
     using Cause = NoSteadyState::Cause;
     const Reaction breed{"breed", {}, {{"A", 1}}, "A"};

@@ -5,7 +5,7 @@
 #include <random>
 #include <stdexcept>
 
-#include "cellsense/measured.hpp"
+#include "sampling/measured.hpp"
 #include "sampling/stretches.hpp"
 
 using namespace cellsense;

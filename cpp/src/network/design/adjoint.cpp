@@ -1,6 +1,7 @@
 #include "network/design/adjoint.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <stdexcept>
 
 #include "network/formula.hpp"
@@ -188,10 +189,7 @@ void Adjoint::compile_laws(const Network& network, const std::vector<Formula>& q
     const std::size_t linearised = roots.size();
     std::vector<Node> results;
     for (const Formula& quantity : quantities) {
-        const Node time = graph.variable(compiled.time());
-        results.push_back(translate(quantity, graph, time, [&](const std::string& name) {
-            return compiled.nodes.at(name);
-        }));
+        results.push_back(compiled.add(quantity, graph));
         const std::vector<std::size_t> used = graph.variables_in({results.back()});
         if (!used.empty() && used.back() == compiled.time()) {
             throw std::invalid_argument("a quantity that depends on time has no steady state");
@@ -279,21 +277,15 @@ void Adjoint::At::add_through_values(const Vector& by_root, Vector& by_variable)
 // The drift is the sum of kick times gradient over the laws, so it moves with second derivatives.
 void Adjoint::At::add_through_jacobian(const LinearSlopes& slopes, Vector& by_variable) const {
     const std::size_t channels = linear_->network.compiled().channels.size();
-    const auto along = [&](const double* a, const double* b) {
-        double sum = 0;
-        for (std::size_t i = 0; i < slopes.input.size(); ++i) {
-            sum += a[i] * b[i];
-        }
-        return sum;
-    };
     const auto weight_of = [&](const Link& slope) {
         const double* row = row_of(slope.by);
         if (slope.of >= channels) {
-            return along((slope.of == channels ? slopes.input : slopes.readout).data(), row);
+            return dot(slope.of == channels ? slopes.input : slopes.readout, row);
         }
         double sum = 0;
         for (const Change& change : linear_->sources[slope.of].kick) {
-            sum += change.amount * along(slopes.drift[change.species], row);
+            sum += change.amount * std::inner_product(row, row + slopes.input.size(),
+                                                      slopes.drift[change.species], 0.0);
         }
         return sum;
     };

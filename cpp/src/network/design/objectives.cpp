@@ -21,11 +21,7 @@ LinearSlopes through_covariance(const LinearNoise& linear, const Matrix& by_cova
         }
     }
     for (std::size_t j = 0; j < linear.sources.size(); ++j) {
-        for (const Change& a : linear.sources[j].kick) {
-            for (const Change& b : linear.sources[j].kick) {
-                slopes.rates[j] += a.amount * b.amount * p[a.species][b.species];
-            }
-        }
+        slopes.rates[j] = linear.sources[j].weight_in(p);
     }
     return slopes;
 }

@@ -4,11 +4,31 @@
 #include <numeric>
 
 #include "cellsense/network_theory.hpp"
+#include "network/steady_state.hpp"
 #include "sampling/steps.hpp"
 #include "support/checks.hpp"
 #include "support/scalar.hpp"
 
 namespace cellsense {
+namespace {
+
+std::string other_state_of(const NetworkAnalysis& theory, const Execution& execution) {
+    Heartbeat heartbeat(execution);
+    const std::optional<Vector> other = another_steady_state(*theory.linear_noise, heartbeat);
+    if (!other) {
+        return "";
+    }
+    const auto gap = [&](std::size_t s) { return std::abs((*other)[s] - theory.steady_state[s]); };
+    std::size_t s = 0;
+    for (std::size_t next = 1; next < theory.species.size(); ++next) {
+        s = gap(next) > gap(s) ? next : s;
+    }
+    return "the network has a second stable state, with " + theory.species[s] + " = " +
+           roughly((*other)[s]) + " in place of " + roughly(theory.steady_state[s]) +
+           ". If it switches slowly, this is the rate within the state that its start leads to";
+}
+
+}  // namespace
 
 PathProblem::PathProblem(Network relevant, const Execution& execution)
     : network_(std::move(relevant)),
@@ -36,6 +56,7 @@ PathProblem::PathProblem(Network relevant, const Execution& execution)
     if (jumps_seen_by(observers_.of_readout) * memory_ < 1e-9) {
         throw std::invalid_argument("the readout does not change at the steady state");
     }
+    other_state_ = other_state_of(theory, execution);
 
     const NetworkTables& tables = tabulation_.tables;
     double operations = 8 + tables.propensities.size * (1 + 0.75 * tables.widest);
@@ -131,6 +152,9 @@ Index PathProblem::most_particles() const {
 
 Warnings PathProblem::warnings() const {
     Warnings all = warnings_;
+    if (!other_state_.empty()) {
+        all.push_back(other_state_);
+    }
     for (const std::string& warning : referee_.warnings()) {
         if (std::find(all.begin(), all.end(), warning) == all.end()) {
             all.push_back(warning);

@@ -50,6 +50,8 @@ private:
     std::vector<double> propensities_;
     std::vector<std::vector<double>> starts_;
     Warnings warnings_;
+    // A warning of it, or nothing.
+    std::string other_state_;
 };
 
 }  // namespace cellsense

@@ -1,5 +1,5 @@
 // Chooses the particles and the length of the paths, and runs until the rate is known.
-#include "cellsense/path_sampling.hpp"
+#include "network/paths/sampler.hpp"
 #include "network/paths/estimator.hpp"
 #include "network/paths/problem.hpp"
 #include "sampling/histogram.hpp"

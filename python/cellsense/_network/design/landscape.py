@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from ... import _core
+from ..analysis import input_scale
 from ..formula import Formula
 
 if TYPE_CHECKING:
@@ -36,12 +37,9 @@ def landscape_of(
     horizon: float = 0.0,
     spread: bool = False,
 ) -> _core.Landscape:
-    unit = network.units.get(network.input or "")
-    scale = 1.0 if unit is None else unit.molecules
-    native_scale = (scale if isinstance(scale, Formula) else Formula(scale)).native
     natives = [quantity.native for quantity in quantities]
     return _core.Landscape(
-        network._native, names, native_scale, objective, horizon, natives, spread
+        network._native, names, input_scale(network), objective, horizon, natives, spread
     )
 
 
