@@ -106,7 +106,8 @@ def test_a_new_pickle_names_no_module_that_could_move():
     network = cs.load(DATA / "format_1" / "network.toml")
     cascade = cs.motifs.cascade(1)
     classes = [x for name in cs.__all__ if isinstance(x := getattr(cs, name), type)]
-    results = [cs.analyze(cascade), cs.diagnose(cascade), cs.diagnose(ECOLI)]
+    results = [(analysis := cs.analyze(cascade)), analysis.conserved]
+    results += [cs.diagnose(cascade), cs.diagnose(ECOLI)]
     modules = set()
 
     class Watcher(pickle.Unpickler):

@@ -17,7 +17,7 @@ from .._support.arguments import as_floats, require_memory, show
 from .._support.bits import bits, prediction_bound
 from .._support.broadcast import Values, like
 from .._support.errors import warn
-from .._support.homes import public
+from .._support.homes import part, public
 from .._support.summary import Summarised, Summary, number
 from . import findings, naming, report
 from .formula import Formula, as_formula
@@ -38,6 +38,7 @@ _SENSING = (
 _MATRICES = 20
 
 
+@part
 class Total(NamedTuple):
     """A weighted sum of species that no reaction changes."""
 
@@ -262,7 +263,7 @@ class NetworkAnalysis(Summarised):
         return like(horizon, values, "share" if share else "snr")
 
     def _by_source(self, column: int) -> Mapping[str, float]:
-        *of_reactions, of_signal = (part[column] for part in self._sensed["parts"])
+        *of_reactions, of_signal = (each[column] for each in self._sensed["parts"])
         signal = {} if self.network.signal is None else {"signal": of_signal}
         return Frozen(signal | dict(zip(self.network.reactions, of_reactions, strict=True)))
 
