@@ -77,6 +77,7 @@ add_library(cellsense STATIC
   src/push_pull/limits.cpp
   src/push_pull/model.cpp
   src/push_pull/pacing.cpp
+  src/push_pull/snr_arrays.cpp
   src/push_pull/system.cpp
   src/push_pull/theory.cpp)
 add_library(cellsense::cellsense ALIAS cellsense)
@@ -137,6 +138,12 @@ function(add_kernels isa)
   endif()
   target_sources(cellsense PRIVATE $<TARGET_OBJECTS:kernels_${isa}>)
 endfunction()
+
+# GCC otherwise leaves the long chains of a leap in the order written, which costs a tenth.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT CELLSENSE_SANITIZE)
+  set_source_files_properties(src/push_pull/kernels/kernels.cpp PROPERTIES
+    COMPILE_OPTIONS "-fschedule-insns;-fsched-pressure")
+endif()
 
 add_kernels(portable)
 include(CheckCXXSourceCompiles)

@@ -57,6 +57,26 @@ def test_each_argument_alone_and_any_threads(name):
     assert np.array_equal(single, cs.snr(**inputs, threads=7))
 
 
+@pytest.mark.parametrize("times", [["tau_r"], ["tau_r", "tau_L"]])
+@pytest.mark.parametrize("step", [1, -2])
+def test_a_map_whose_rows_share_their_times(times, step):
+    # 701 columns make tasks and registers end within a row.
+    row = np.geomspace(0.1, 10, 701 * abs(step))
+    inputs = {
+        **BASE,
+        **{name: (BASE[name] * row ** (k + 1))[::step] for k, name in enumerate(times)},
+    }
+    inputs["R_T"] = np.append(np.geomspace(1, 1e6, 399), math.inf)[:, None]
+    inputs["cv"] = np.linspace(0, 1, 400)[:, None]
+    expanded = dict(zip(inputs, map(np.array, np.broadcast_arrays(*inputs.values())), strict=True))
+    assert np.array_equal(cs.snr(**inputs), cs.snr(**expanded))
+    for name, index, element in [("R_T", (2, 0), 1402), ("tau_r", 5, 5)]:
+        bad = inputs[name].copy()
+        bad[index] = -1e9
+        with pytest.raises(ValueError, match=rf"{name} must be .*element {element}\)"):
+            cs.snr(**{**inputs, name: bad}, threads=1)
+
+
 @pytest.mark.parametrize(
     "limit",
     [

@@ -33,7 +33,7 @@ struct SensingError {
           receptors(p * unbound * R_T),
           readouts(unbound * unbound * stored),
           // Expanded, since the printed form subtracts 1 from a number close to 1.
-          lag((c_plus_r + c_ * r) * c_plus_r + attenuation * (c_ * r)) {}
+          lag(square(c_plus_r + c_ * r) + c_ * r) {}
 
     [[nodiscard]] Real receptor_noise() const {
         return square(attenuation) * c / (cv_squared * c_plus_r * receptors);
@@ -78,6 +78,13 @@ SensingError<Real> sensing_error(const SnrArguments<Real>& a) {
     const Real lambda = 1.0 / a.tau_L;
     const Real stored = stored_samples<Real>(a.q, a.f, 1.0 - a.f, a.X_T);
     return {a.cv, a.tau_c * lambda, a.tau_r * lambda, a.p, 1.0 - a.p, a.R_T, stored};
+}
+
+// From input(k), in the order of SnrArguments.
+template <class Real, class Input>
+SensingError<Real> sensing_error_of(const Input& input) {
+    return sensing_error<Real>(
+        {input(0), input(1), input(2), input(3), input(4), input(5), input(6), input(7), input(8)});
 }
 
 struct Parameter {

@@ -10,13 +10,13 @@ Real binding_rate(const Rates& rates, const Real& L) {
     return rates.k1 * L;
 }
 
-template <class Real>
-Real activation_rate(const Rates& rates, const Real& RL) {
+template <class Constants, class Real>
+Real activation_rate(const Constants& rates, const Real& RL) {
     return rates.kf * RL + rates.kr_rev;
 }
 
-template <class Real>
-Real deactivation_rate(const Rates& rates, const Real& RL) {
+template <class Constants, class Real>
+Real deactivation_rate(const Constants& rates, const Real& RL) {
     return rates.kf_rev * RL + rates.kr;
 }
 

@@ -3,10 +3,8 @@
 #include <cmath>
 
 #include "cellsense/prediction.hpp"
-#include "push_pull/kernels/kernels.hpp"
 #include "push_pull/sensing_error.hpp"
 #include "push_pull/switching.hpp"
-#include "support/broadcast.hpp"
 #include "support/checks.hpp"
 
 namespace cellsense {
@@ -63,17 +61,6 @@ void add_samples(const System& s, Analysis& a) {
     a.work_per_sample = s.q() == 0 ? 4 : s.dmu() / s.q();
 }
 
-[[noreturn]] void refuse_first_bad_element(const Run& run, std::size_t total) {
-    for (std::size_t i = 0; i < run.size; ++i) {
-        at_element(run.offset + i, total, [&] {
-            for (int k = 0; k < snr_arity; ++k) {
-                require(snr_parameters[k].domain, snr_parameters[k].name, run.at(k, i));
-            }
-        });
-    }
-    throw std::invalid_argument("an argument changed while snr was reading it");
-}
-
 }  // namespace
 
 void check(const SnrArguments<double>& a) {
@@ -86,19 +73,6 @@ void check(const SnrArguments<double>& a) {
 double snr(const SnrArguments<double>& arguments) {
     check(arguments);
     return snr_of(sensing_error(arguments));
-}
-
-void snr(const SnrArguments<ArrayView>& a, const Shape& shape, double* out,
-         const Execution& execution) {
-    const PushPullKernels& kernels = push_pull_kernels();
-    const std::size_t total = element_count(shape);
-    constexpr std::size_t per_task = 1U << 18U;
-    for_each_run({a.cv, a.tau_c, a.tau_r, a.R_T, a.X_T, a.p, a.f, a.q, a.tau_L}, shape, per_task,
-                 execution, [&](const Run& run) {
-                     if (!kernels.snr(run, out + run.offset)) {
-                         refuse_first_bad_element(run, total);
-                     }
-                 });
 }
 
 double bits_from_snr(double snr) {

@@ -1,5 +1,5 @@
-// Elementary functions over lanes, good to about 1e-15. The C library's are neither vectorised
-// everywhere nor the same everywhere.
+// Elementary functions over lanes, good to about 1e-15 unless rough. The C library's are neither
+// vectorised everywhere nor the same everywhere.
 #pragma once
 
 #include "simd/lanes.hpp"
@@ -74,6 +74,19 @@ CELLSENSE_INLINE Real<K> expm1(const Real<K>& x) {
     return exponential(x).minus_one;
 }
 
+// For x <= 0, in half the time. It is the exponential of a number within 2e-8 |x| of x.
+template <int K>
+CELLSENSE_INLINE Exponential<K> rough_exponential(const Real<K>& x) {
+    constexpr double series[] = {0.693147188,    0.2402265076,   0.05550357114,
+                                 0.009618082557, 0.001339086336, 0.0001545316294};
+    const Real<K> power = max(x * (1 / ln_2), -1000.0);
+    const Real<K> shifted = power + (integer_shift + 1023);
+    const Real<K> rest = power - (shifted - (integer_shift + 1023));
+    const Real<K> scale = Real<K>::from_bits(shifted.bits() << 52);
+    const Real<K> excess = scale * rest * polynomial(rest, series);
+    return {excess + scale, excess + (scale - 1.0)};
+}
+
 // The logarithm is octaves ln 2 + 2 atanh(s), and |s| < 0.172.
 template <int K>
 struct LogParts {
@@ -125,12 +138,21 @@ CELLSENSE_INLINE Direction<K> direction(const Real<K>& angle) {
 // The least and the greatest value in any lane.
 template <int K>
 CELLSENSE_INLINE void extremes(const Real<K>& x, double& least, double& greatest) {
-    double values[Real<K>::lanes];
-    x.store(values);
-    least = greatest = values[0];
-    for (const double value : values) {
-        least = value < least ? value : least;
-        greatest = value > greatest ? value : greatest;
+    Real<1> low = part(x, 0);
+    Real<1> high = low;
+    for (int i = 1; i < K; ++i) {
+        low = min(part(x, i), low);
+        high = max(part(x, i), high);
+    }
+    double lows[Real<1>::lanes];
+    double highs[Real<1>::lanes];
+    low.store(lows);
+    high.store(highs);
+    least = lows[0];
+    greatest = highs[0];
+    for (std::size_t lane = 1; lane < Real<1>::lanes; ++lane) {
+        least = lows[lane] < least ? lows[lane] : least;
+        greatest = highs[lane] > greatest ? highs[lane] : greatest;
     }
 }
 

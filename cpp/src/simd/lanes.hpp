@@ -87,6 +87,26 @@ CELLSENSE_INLINE Bits swap_halves(Bits x) {
 #endif
 }
 
+CELLSENSE_INLINE Bits rotate_left_24(Bits x) {
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    constexpr std::uint64_t low = 0x0403020100070605;
+    constexpr std::uint64_t high = low + 0x0808080808080808;
+    const Bits order{low, high, low, high};
+    return cast<Bits>(_mm256_shuffle_epi8(cast<__m256i>(x), cast<__m256i>(order)));
+#else
+    return (x << 24U) | (x >> 40U);
+#endif
+}
+
+// The low 32 bits of one, and the high 32 of the other.
+CELLSENSE_INLINE Bits join(Bits low, Bits high) {
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    return cast<Bits>(_mm256_blend_epi32(cast<__m256i>(low), cast<__m256i>(high), 0xaa));
+#else
+    return (low & 0xffffffffU) | (high & 0xffffffff00000000U);
+#endif
+}
+
 CELLSENSE_INLINE Real sqrt(Real x) {
 #ifdef __AVX512F__
     return _mm512_maskz_sqrt_pd(0xff, x);
@@ -98,6 +118,22 @@ CELLSENSE_INLINE Real sqrt(Real x) {
     return std::sqrt(x);
 #endif
 }
+
+#ifdef CELLSENSE_VECTOR_TYPES
+// For simd/singles.hpp.
+using Float = float __attribute__((vector_size(8 * width)));
+
+CELLSENSE_INLINE Float sqrt(Float x) {
+#ifdef __AVX512F__
+    return _mm512_maskz_sqrt_ps(0xffff, x);
+#elif defined(__AVX2__)
+    return _mm256_sqrt_ps(x);
+#else
+    return Float{__builtin_sqrtf(x[0]), __builtin_sqrtf(x[1]), __builtin_sqrtf(x[2]),
+                 __builtin_sqrtf(x[3])};
+#endif
+}
+#endif
 
 // Both give b where a is NaN.
 #ifdef __AVX512F__
@@ -111,15 +147,14 @@ CELLSENSE_INLINE Real min(Real a, Real b) { return a < b ? a : b; }
 CELLSENSE_INLINE Real max(Real a, Real b) { return a > b ? a : b; }
 #endif
 
-// Adds Step, which is 1 or -1, where a < b.
-template <int Step>
-CELLSENSE_INLINE Bits step_if_less(Bits count, Real a, Real b) {
+// Adds 1 where a < b.
+CELLSENSE_INLINE Bits raise_if_less(Bits count, Real a, Real b) {
 #ifdef __AVX512F__
     const auto before = cast<__m512i>(count);
     const __mmask8 less = _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
-    return cast<Bits>(_mm512_mask_add_epi64(before, less, before, _mm512_set1_epi64(Step)));
+    return cast<Bits>(_mm512_mask_add_epi64(before, less, before, _mm512_set1_epi64(1)));
 #else
-    return Step == 1 ? count - mask(a < b) : count + mask(a < b);
+    return count - mask(a < b);
 #endif
 }
 
@@ -195,6 +230,12 @@ struct Bits : Registers<native::Bits, K> {
     friend CELLSENSE_INLINE Bits operator>>(In a, int n) { CELLSENSE_EACH(Bits, a.r[i] >> n); }
     friend CELLSENSE_INLINE Bits swap_halves(In a) {
         CELLSENSE_EACH(Bits, native::swap_halves(a.r[i]));
+    }
+    friend CELLSENSE_INLINE Bits rotate_left_24(In a) {
+        CELLSENSE_EACH(Bits, native::rotate_left_24(a.r[i]));
+    }
+    friend CELLSENSE_INLINE Bits join(In low, In high) {
+        CELLSENSE_EACH(Bits, native::join(low.r[i], high.r[i]));
     }
     friend CELLSENSE_INLINE Bits select(In condition, In yes, In no) {
         CELLSENSE_EACH(Bits, native::select(condition.r[i], yes.r[i], no.r[i]));
@@ -277,10 +318,7 @@ struct Real : Registers<native::Real, K> {
     friend CELLSENSE_INLINE Mask<K> operator>=(In a, In b) { return b <= a; }
 
     friend CELLSENSE_INLINE Bits<K> raise_if_less(const Bits<K>& count, In a, In b) {
-        CELLSENSE_EACH(Bits<K>, native::step_if_less<1>(count.r[i], a.r[i], b.r[i]));
-    }
-    friend CELLSENSE_INLINE Bits<K> lower_if_less(const Bits<K>& count, In a, In b) {
-        CELLSENSE_EACH(Bits<K>, native::step_if_less<-1>(count.r[i], a.r[i], b.r[i]));
+        CELLSENSE_EACH(Bits<K>, native::raise_if_less(count.r[i], a.r[i], b.r[i]));
     }
 
     friend CELLSENSE_INLINE Real select(const Mask<K>& condition, In yes, In no) {

@@ -1,6 +1,7 @@
-// Exact draws from the distributions that the simulators need, over lanes.
+// Draws from the distributions that the simulators need, over lanes. All but one are exact.
 #pragma once
 
+#include "simd/rough_normals.hpp"
 #include "simd/streams.hpp"
 
 namespace cellsense::CELLSENSE_ISA {
@@ -24,6 +25,19 @@ public:
         const Direction<K> pair = normal_pair(first, streams.bits());
         spare_ = pair.sin;
         return pair.cos;
+    }
+
+    // A normal draw in single precision, at a third of the cost: for a method that is approximate.
+    CELLSENSE_INLINE R rough_normal() {
+#ifdef CELLSENSE_VECTOR_TYPES
+        if (rough_left_ == 0) {
+            draw_rough_normals(streams, rough_);
+            rough_left_ = 4;
+        }
+        return rough_[--rough_left_];
+#else
+        return normal();
+#endif
     }
 
     // The draws below serve `lanes` and are 0 elsewhere.
@@ -135,7 +149,8 @@ private:
         return result;
     }
 
-    R spare_ = 0.0;
+    R spare_ = 0.0, rough_[4] = {0.0, 0.0, 0.0, 0.0};
+    int rough_left_ = 0;
     bool has_spare_ = false;
 };
 

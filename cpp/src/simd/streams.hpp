@@ -35,9 +35,12 @@ public:
     // New streams for one use. They may run on in every lane, since nothing is drawn from them
     // afterwards.
     CELLSENSE_INLINE Streams fork(const Mask<K>& lanes) {
-        const Bits<K> a = bits(lanes);
-        const Bits<K> b = bits(lanes);
-        return {a, b, bits(lanes)};
+        const Streams before = *this;
+        const Bits<K> a = bits();
+        const Bits<K> b = bits();
+        const Bits<K> c = bits();
+        keep_only(lanes, before);
+        return {a, b, c};
     }
 
     // The next `count` words of register i, passed to use(index, bits).
@@ -66,16 +69,20 @@ public:
     CELLSENSE_INLINE Bits<K> bits(const Mask<K>& lanes) {
         const Streams before = *this;
         const Bits<K> result = bits();
-        a_ = select(lanes, a_, before.a_);
-        b_ = select(lanes, b_, before.b_);
-        c_ = select(lanes, c_, before.c_);
-        counter_ = before.counter_ - lanes;
+        keep_only(lanes, before);
         return result;
     }
 
 private:
     template <int>
     friend class Streams;
+
+    CELLSENSE_INLINE void keep_only(const Mask<K>& lanes, const Streams& before) {
+        a_ = select(lanes, a_, before.a_);
+        b_ = select(lanes, b_, before.b_);
+        c_ = select(lanes, c_, before.c_);
+        counter_ = select(lanes, counter_, before.counter_);
+    }
 
     // SplitMix64's mixing function.
     static std::uint64_t scramble(std::uint64_t x) {

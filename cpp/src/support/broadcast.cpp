@@ -8,8 +8,6 @@
 namespace cellsense {
 namespace {
 
-// Rows shorter than this are gathered together, since each run has a fixed cost.
-constexpr std::size_t short_row = 48;
 constexpr std::size_t gather_size = 512;
 
 class Layout {

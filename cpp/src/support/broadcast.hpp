@@ -25,6 +25,9 @@ struct Run {
     }
 };
 
+// Rows shorter than this are gathered together, since each run has a fixed cost.
+inline constexpr std::size_t short_row = 48;
+
 std::size_t element_count(const Shape& shape);
 
 // Covers the shape with runs. A task of `per_task` elements should take about a millisecond.

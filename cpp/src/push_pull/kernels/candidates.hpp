@@ -4,38 +4,13 @@
 //
 //   0 | bind | activate |    nothing    | deactivate | unbind | bound
 //
-// A reverse reaction shares the slot of the forward one that changes the counts in the same way.
+// Its first 32 bits are half a random word, and its last 20 are drawn once for a batch. That two of
+// a batch both need those is less likely than that 52 bits are too few.
 #pragma once
 
-#include "push_pull/kernels/counts.hpp"
-#include "simd/streams.hpp"
+#include "push_pull/kernels/shortcut.hpp"
 
 namespace cellsense::CELLSENSE_ISA {
-
-template <int K>
-struct Propensities {
-    Real<K> bind, unbind, activate, deactivate;
-
-    // Without reverse reactions a few operations fall away, and no bit changes.
-    template <bool Reversible = true>
-    CELLSENSE_INLINE static Propensities of(const Rates& rates, const Real<K>& binding,
-                                            const Counts<K>& on, const Counts<K>& off) {
-        const Real<K> activation = Reversible ? activation_rate(rates, on.RL) : rates.kf * on.RL;
-        const Real<K> deactivation = Reversible ? deactivation_rate(rates, on.RL) : rates.kr;
-        return {binding * off.RL, rates.k2 * on.RL, activation * off.x_active,
-                deactivation * on.x_active};
-    }
-
-    CELLSENSE_INLINE static Propensities of(const Molecules& molecules, const Real<K>& binding,
-                                            const Counts<K>& on) {
-        return of(molecules.rates, binding, on,
-                  {molecules.R_T - on.RL, molecules.X_T - on.x_active});
-    }
-
-    [[nodiscard]] CELLSENSE_INLINE Real<K> total() const {
-        return (bind + activate) + (unbind + deactivate);
-    }
-};
 
 template <int K>
 class CandidateRun {
@@ -47,144 +22,68 @@ public:
     CandidateRun(const Molecules& molecules, const R& binding, const R& bound, const R& candidates)
         : molecules_(molecules), binding_(binding), bound_(bound), usable_(candidates) {}
 
-    // Applies each lane's candidates, up to the one that takes its propensity over the bound.
-    CELLSENSE_NOINLINE void spend(Counts<K>& counts, Streams<K> streams) {
-        const bool reversible = molecules_.rates.kf_rev != 0 || molecules_.rates.kr_rev != 0;
-        double fewest = 0;
-        double most = 0;
-        extremes(usable_, fewest, most);
-        const R shifted = counts.RL + integer_shift;
-        State state{shifted.bits(), (shifted + counts.x_active).bits()};
-        for (int first = 0; first < most; first += batch) {
-            const int size = most - first < batch ? static_cast<int>(most) - first : batch;
-            draw(streams, first, size, first + size > fewest);
-            // A bound is rarely outgrown, so a batch is first applied as if it were not.
-            State trial = state;
-            const M failed = reversible ? apply<true>(trial, size) : apply<false>(trial, size);
-            if (any(failed & ~outgrown_)) {
-                apply_with_care(state, first, size);
-                extremes(usable_, fewest, most);
-            } else {
-                state = trial;
+    // Applies each lane's candidates, up to the one that takes its propensity over the bound. The
+    // shortcut changes no result, and pays from a few candidates on.
+    CELLSENSE_NOINLINE void spend(Counts<K>& counts, Streams<K> streams,
+                                  [[maybe_unused]] int shortcut_from = 5) {
+        for (int first = 0;; first += candidates_per_batch) {
+            double fewest = 0;
+            double longest = 0;
+            extremes(usable_, fewest, longest);
+            const auto most = static_cast<int>(longest);
+            const auto size = [&] {
+                return most - first < candidates_per_batch ? most - first : candidates_per_batch;
+            };
+#ifdef CELLSENSE_VECTOR_TYPES
+            if (most - first >= shortcut_from) {
+                const Shortcut<K> shortcut(molecules_, binding_, bound_);
+                while (first < most &&
+                       shortcut.apply(counts, streams, size(), usable_ - first, ~outgrown_)) {
+                    first += candidates_per_batch;
+                }
             }
+#endif
+            if (first >= most) {
+                return;
+            }
+            apply(counts, streams, first, size());
         }
-        counts = counts_of(state.RL, state.both);
     }
 
     [[nodiscard]] const M& outgrown() const { return outgrown_; }
     [[nodiscard]] const R& spent() const { return usable_; }
 
 private:
-    static constexpr int batch = 64;
-
-    // RL and RL + x*, since each edge of a slot moves just one of these. Both are added to
-    // integer_shift, so they count as integers and subtract as doubles.
-    struct State {
-        Bits<K> RL, both;
-    };
-
-    template <int N>
-    CELLSENSE_INLINE static Counts<N> counts_of(const Bits<N>& RL, const Bits<N>& both) {
-        const Real<N> shifted = Real<N>::from_bits(RL);
-        return {shifted - integer_shift, Real<N>::from_bits(both) - shifted};
-    }
-
-    struct Slots {
-        Real<1> bind, activate, deactivate, unbind;  // the inner edge of each
-
-        [[nodiscard]] CELLSENSE_INLINE Mask<1> overlap() const { return deactivate < activate; }
-
-        CELLSENSE_INLINE void react(const Real<1>& u, Bits<1>& RL, Bits<1>& both) const {
-            RL = lower_if_less(raise_if_less(RL, u, bind), unbind, u);
-            both = raise_if_less(lower_if_less(both, deactivate, u), u, activate);
-        }
-    };
-
-    template <bool Reversible>
-    [[nodiscard]] CELLSENSE_INLINE Slots slots(int i, const Bits<1>& RL,
-                                               const Bits<1>& both) const {
-        const Counts<1> on = counts_of(RL, both);
-        const Counts<1> off{(molecules_.R_T + integer_shift) - Real<1>::from_bits(RL),
-                            molecules_.X_T - on.x_active};
-        const auto a =
-            Propensities<1>::of<Reversible>(molecules_.rates, part(binding_, i), on, off);
-        const Real<1> unbind = part(bound_, i) - a.unbind;
-        return {a.bind, a.bind + a.activate, unbind - a.deactivate, unbind};
-    }
-
-    // A lane that has no candidate left gets all ones: a NaN, which falls into no slot.
-    void draw(Streams<K>& streams, int first, int size, bool some_idle) {
-        for (int i = 0; i < K; ++i) {
-            const Real<1> bound = part(bound_, i);
-            if (!some_idle) {
-                streams.generate(i, size, [&](int t, const Bits<1>& bits) {
-                    drawn_[t][i] = uniform(bits) * bound;
-                });
-                continue;
+    // A lane stops at the first state that is over the bound, which may be the last.
+    CELLSENSE_INLINE void apply(Counts<K>& counts, Streams<K>& streams, int first, int size) {
+        const Bits<K> last_bits = streams.bits();
+        Bits<K> words = 0;
+        for (int t = 0;; ++t) {
+            const Propensities<R> a = propensities_at(molecules_, binding_, counts);
+            const R turn = first + t;
+            outgrown_ = a.total() > bound_;
+            usable_ = select(outgrown_, min(usable_, turn), usable_);
+            if (t == size) {
+                return;
             }
-            Real<1> left = part(usable_, i) - static_cast<double>(first);
-            streams.generate(i, size, [&](int t, const Bits<1>& bits) {
-                drawn_[t][i] = Real<1>::from_bits((uniform(bits) * bound).bits() | (left <= 0.0));
-                left = left - 1.0;
-            });
-        }
-    }
-
-    // Returns the lanes in which some state, the last one too, was over the bound.
-    template <bool Reversible>
-    CELLSENSE_NOINLINE M apply(State& state, int size) const {
-        Bits<1> RL[K];
-        Bits<1> both[K];
-        Bits<1> overlaps[K];
-        CELLSENSE_UNROLL
-        for (int i = 0; i < K; ++i) {
-            RL[i] = part(state.RL, i);
-            both[i] = part(state.both, i);
-            overlaps[i] = Real<1>(1.0).bits();
-        }
-        for (int t = 0; t < size; ++t) {
-            CELLSENSE_UNROLL
-            for (int i = 0; i < K; ++i) {
-                const Slots s = slots<Reversible>(i, RL[i], both[i]);
-                overlaps[i] = raise_if_less(overlaps[i], s.deactivate, s.activate);
-                s.react(drawn_[t][i], RL[i], both[i]);
+            if (t % 2 == 0) {
+                words = streams.bits();
             }
-        }
-        M result;
-        CELLSENSE_UNROLL
-        for (int i = 0; i < K; ++i) {
-            set_part(state.RL, i, RL[i]);
-            set_part(state.both, i, both[i]);
-            const Mask<1> earlier = Real<1>::from_bits(overlaps[i]) > 1.0;
-            set_part(result, i, earlier | slots<Reversible>(i, RL[i], both[i]).overlap());
-        }
-        return result;
-    }
-
-    // The same, but a lane stops at the first state that is over the bound.
-    CELLSENSE_NOINLINE void apply_with_care(State& state, int first, int size) {
-        for (int i = 0; i < K; ++i) {
-            Bits<1> RL = part(state.RL, i);
-            Bits<1> both = part(state.both, i);
-            Real<1> usable = part(usable_, i);
-            for (int t = 0; t <= size; ++t) {
-                const Slots s = slots<true>(i, RL, both);
-                usable = select(s.overlap(), min(usable, static_cast<double>(first + t)), usable);
-                set_part(outgrown_, i, s.overlap());
-                if (t < size) {
-                    s.react(Real<1>::from_bits(drawn_[t][i].bits() | s.overlap()), RL, both);
-                }
-            }
-            set_part(state.RL, i, RL);
-            set_part(state.both, i, both);
-            set_part(usable_, i, usable);
+            // The halves are signed, and count from the middle of the range.
+            const Bits<K> bits = join(last_bits, t % 2 == 0 ? words << 32 : words) ^ (1ULL << 63U);
+            const R u = uniform(bits) * bound_;
+            const R rest = bound_ - u;
+            const R one = where(turn < usable_, R(1.0));
+            const R more_RL = where(u < a.bind, one) - where(rest < a.unbind, one);
+            const R more_of_both =
+                where(u < a.bind + a.activate, one) - where(rest < a.unbind + a.deactivate, one);
+            counts = {counts.RL + more_RL, counts.x_active + (more_of_both - more_RL)};
         }
     }
 
-    Molecules molecules_;
+    const Molecules& molecules_;
     R binding_, bound_, usable_;
     M outgrown_ = 0;
-    Real<1> drawn_[batch][K];
 };
 
 }  // namespace cellsense::CELLSENSE_ISA

@@ -73,8 +73,7 @@ private:
                 see(k, values);
                 return values;
             };
-            use(i, sensing_error<R>({input(0), input(1), input(2), input(3), input(4), input(5),
-                                     input(6), input(7), input(8)}));
+            use(i, sensing_error_of<R>(input));
         }
     }
 
@@ -169,6 +168,35 @@ bool first_covering(InputSet varying, const Run& run, double* out) {
         }
     }
     return true;
+}
+
+CELLSENSE_FLATTEN inline bool snr_row_kernel(const Run& run, const TimeTerms& terms, double* out) {
+    using R = Real<1>;
+    if (run.size < R::lanes) {
+        return false;
+    }
+    Mask<1> good = every_lane;
+    SensingError<R> error = sensing_error_of<R>([&](int k) {
+        R value = run.data[k][0];
+        good = good & snr_parameters[k].domain.contains(value);
+        return value;
+    });
+    const TimeTerms local = terms;  // which no store to the output can change
+    const auto evaluate = [&](std::size_t i) {
+        native::prefetch(out + i, 1024);
+        error.c_plus_r = R::load(local.c_plus_r + i);
+        error.attenuation = R::load(local.attenuation + i);
+        error.lag = R::load(local.lag + i);
+        const R quick = error.quick_snr().value();
+        good = good & (quick > 0.0);
+        quick.store(out + i);
+    };
+    const std::size_t last = run.size - R::lanes;
+    for (std::size_t i = 0; i < last; i += R::lanes) {
+        evaluate(i);
+    }
+    evaluate(last);
+    return !any(~good);
 }
 
 inline bool snr_kernel(const Run& run, double* out) {

@@ -50,8 +50,8 @@ private:
         R bound, span;
     };
 
-    [[nodiscard]] CELLSENSE_INLINE Propensities<K> propensities(const Counts<K>& counts) const {
-        return Propensities<K>::of(molecules_, binding_, counts);
+    [[nodiscard]] CELLSENSE_INLINE Propensities<R> propensities(const Counts<K>& counts) const {
+        return propensities_at(molecules_, binding_, counts);
     }
 
     // How far a count may stray within `time`, given its propensities up and down.
@@ -63,9 +63,9 @@ private:
     }
 
     // The total propensity is bilinear in the counts, so over a box it peaks at a corner.
-    [[nodiscard]] Round forecast(const Counts<K>& c, const R& span) const {
+    [[nodiscard]] CELLSENSE_INLINE Round forecast(const Counts<K>& c, const R& span) const {
         const Rates& rates = molecules_.rates;
-        const Propensities<K> now = propensities(c);
+        const Propensities<R> now = propensities(c);
         const R memory_RL = 1.0 / (binding_ + rates.k2);
         const R memory_x = 1.0 / (activation_rate(rates, c.RL) + deactivation_rate(rates, c.RL));
         const R reach_RL = reach(now.bind, now.unbind, min(memory_RL, span));
@@ -73,14 +73,14 @@ private:
         const R ends_RL[] = {max(c.RL - reach_RL, 0.0), min(c.RL + reach_RL, molecules_.R_T)};
         const R ends_x[] = {max(c.x_active - reach_x, 0.0),
                             min(c.x_active + reach_x, molecules_.X_T)};
-        R bound = now.total();
+        R bound = 0.0;
         for (const R& RL : ends_RL) {
             for (const R& x : ends_x) {
                 bound = max(propensities({RL, x}).total(), bound);
             }
         }
-        // Where the total is flat, rounding alone must not outgrow the bound.
-        bound = bound * (1 + 1e-12);
+        // Where the total is flat, even single precision must tell it from the bound.
+        bound = bound * (1 + 0x1p-16);
         // A round ends in time to notice a cancellation, and before a bound that a brief excursion
         // raised has wasted many candidates.
         const R gap = 1.0 / bound;

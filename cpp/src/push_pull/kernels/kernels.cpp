@@ -6,8 +6,8 @@
 namespace cellsense::CELLSENSE_ISA {
 
 extern const PushPullKernels push_pull_kernels;
-const PushPullKernels push_pull_kernels{snr_kernel, optimize_kernel,
-                                        new_block<PushPullBlock, Signal, Molecules>, invert_kernel,
-                                        multiply_kernel};
+const PushPullKernels push_pull_kernels{
+    snr_kernel,    snr_row_kernel, optimize_kernel, new_block<PushPullBlock, Signal, Molecules>,
+    invert_kernel, multiply_kernel};
 
 }  // namespace cellsense::CELLSENSE_ISA

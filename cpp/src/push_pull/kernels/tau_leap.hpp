@@ -24,7 +24,7 @@ struct Switch {
         const R rate = max(on_rate + off_rate, 1e-150);
         const R lifetime = 1.0 / rate;
         relaxations = rate * duration;
-        const Exponential<K> decay = exponential(-relaxations);
+        const Exponential<K> decay = rough_exponential(-relaxations);
         memory = decay.value;
         forgotten = -decay.minus_one;
         on = on_rate * lifetime;
@@ -38,29 +38,30 @@ inline constexpr double least_smooth_variance = 20;
 // How many of `total` switches are on after the leap, if `count` were before.
 template <int K>
 CELLSENSE_INLINE Real<K> draw_count(const Real<K>& count, double total, const Switch<K>& s,
-                                    Random<K>& random) {
+                                    const Real<K>& z, Random<K>& random) {
     using R = Real<K>;
     const R rest = total - count;
     const R turn_on = s.on * s.forgotten;
     const R turn_off = s.off * s.forgotten;
-    const R stay_off = s.off + s.on * s.memory;
-    const R stay_on = s.on + s.off * s.memory;
-    const R gain_variance = rest * turn_on * stay_off;
-    const R loss_variance = count * turn_off * stay_on;
+    const R gain = rest * turn_on;
+    const R loss = count * turn_off;
+    const R gain_variance = gain * (1.0 - turn_on);
+    const R loss_variance = loss * (1.0 - turn_off);
     const R variance = gain_variance + loss_variance;
 
     // A rounded, slightly skewed normal with the first three moments of the change. Rounding adds
-    // 1/12 to the variance and the skew term twice its square.
-    const R third = gain_variance * (stay_off - turn_on) - loss_variance * (stay_on - turn_off);
-    const R skew = third / (6.0 * max(variance, least_smooth_variance));
-    const R spread = sqrt(max(variance - 1.0 / 12 - 2.0 * skew * skew, 0.0));
-    const R z = random.normal();
-    R change = nearest((rest * turn_on - count * turn_off) + (spread * z + skew * (z * z - 1.0)));
+    // 1/12 to the variance, and the skew term twice its square, which is under 0.3% of it.
+    const R inverse = 1.0 / variance;
+    const R root = sqrt(variance - 1.0 / 12);
+    const R third = gain_variance * (0.5 - turn_on) - loss_variance * (0.5 - turn_off);
+    const R skew = third * (1.0 / 3) * inverse;
+    const R narrowed = z * (1.0 - skew * skew * inverse);
+    R change = nearest(((gain - loss) + skew * (z * z - 1.0)) + root * narrowed);
 
     const Mask<K> few = variance < least_smooth_variance;
     if (any(few)) {
-        const R gained = random.binomial(rest, turn_on, stay_off, few);
-        const R lost = random.binomial(count, turn_off, stay_on, few);
+        const R gained = random.binomial(rest, turn_on, s.off + s.on * s.memory, few);
+        const R lost = random.binomial(count, turn_off, s.on + s.off * s.memory, few);
         change = select(few, gained - lost, change);
     }
     return clamp(count + change, 0.0, total);
@@ -70,19 +71,19 @@ CELLSENSE_INLINE Real<K> draw_count(const Real<K>& count, double total, const Sw
 // autocorrelation of an Ornstein-Uhlenbeck process, so that process's bridge gives the moments.
 template <int K>
 CELLSENSE_INLINE Real<K> draw_average(const Real<K>& start, const Real<K>& end, double total,
-                                      const Switch<K>& s, Random<K>& random) {
+                                      const Switch<K>& s, const Real<K>& z) {
     using R = Real<K>;
-    const R z = s.relaxations;
-    const R shared = 1.0 / (z * (1.0 + s.memory));
-    const R end_weight = s.forgotten * shared;
-    // For a short leap 1 - 2 end_weight cancels, and its series takes over.
-    const R steady_weight = select(z < 1e-3, z * z * (1.0 / 12), 1.0 - 2.0 * end_weight);
-    const R mean = end_weight * (start + end) + steady_weight * total * s.on;
+    const R length = s.relaxations;
+    const R shared = 1.0 / (length * (1.0 + s.memory));
+    // For a short leap the difference cancels, and its series takes over.
+    const R steady_weight =
+        select(length < 0.03, length * length * (1.0 / 12), 1.0 - 2.0 * s.forgotten * shared);
+    const R mean = (0.5 - 0.5 * steady_weight) * (start + end) + steady_weight * total * s.on;
     const R switching = s.on * (total - mean) + s.off * mean;
-    const R variance = switching * steady_weight * shared * (1.0 + s.memory);
+    const R variance = switching * (steady_weight * shared * (1.0 + s.memory));
     // Cut off evenly on both sides, which keeps the mean.
     const R room = max(min(mean, total - mean), 0.0);
-    return mean + clamp(sqrt(max(variance, 0.0)) * random.normal(), -room, room);
+    return mean + clamp(sqrt(max(variance, 0.0)) * z, -room, room);
 }
 
 template <int K>
@@ -98,11 +99,12 @@ CELLSENSE_INLINE Switch<K> readout_switch(const Molecules& n, const Real<K>& RL,
 template <int K>
 CELLSENSE_NOINLINE void leap(const Molecules& molecules, const Real<K>& L, Counts<K>& counts,
                              double duration, Random<K>& random) {
+    const Real<K> z[] = {random.rough_normal(), random.rough_normal(), random.rough_normal()};
     const Switch<K> receptor = receptor_switch(molecules, L, duration);
-    const Real<K> RL = draw_count(counts.RL, molecules.R_T, receptor, random);
-    const Real<K> average = draw_average(counts.RL, RL, molecules.R_T, receptor, random);
+    const Real<K> RL = draw_count(counts.RL, molecules.R_T, receptor, z[0], random);
+    const Real<K> average = draw_average(counts.RL, RL, molecules.R_T, receptor, z[1]);
     const Switch<K> readout = readout_switch(molecules, average, duration);
-    counts = {RL, draw_count(counts.x_active, molecules.X_T, readout, random)};
+    counts = {RL, draw_count(counts.x_active, molecules.X_T, readout, z[2], random)};
 }
 
 // A first guess at the stationary state: each species at rest with the one upstream.
@@ -110,9 +112,10 @@ template <int K>
 Counts<K> resting_counts(const Molecules& molecules, const Real<K>& L, Random<K>& random) {
     constexpr double for_ever = 1e100;
     const Real<K> none = 0.0;
-    const Real<K> RL =
-        draw_count(none, molecules.R_T, receptor_switch(molecules, L, for_ever), random);
-    return {RL, draw_count(none, molecules.X_T, readout_switch(molecules, RL, for_ever), random)};
+    const Real<K> RL = draw_count(none, molecules.R_T, receptor_switch(molecules, L, for_ever),
+                                  random.rough_normal(), random);
+    return {RL, draw_count(none, molecules.X_T, readout_switch(molecules, RL, for_ever),
+                           random.rough_normal(), random)};
 }
 
 }  // namespace cellsense::CELLSENSE_ISA
