@@ -126,23 +126,22 @@ def linear_noise(path: Path | None) -> Iterator[list[Row]]:
         print("Skipped linear noise: give --biomodel-48 BIOMD0000000048.xml", file=sys.stderr)
         return
     network = cs.load_network(path, input="EGF", readout="RP")
-    receptors = network.start["R"] * np.linspace(0.5, 2, 100)
+    # COPASI runs only the last points of the sweep, and the statistic is over those.
+    receptors, shared = network.start["R"] * np.linspace(0.5, 2, 1000), 100
 
     def ours(_: int) -> Any:
         options = {"compute": "theory", "threads": 1, "progress": False}
         return cs.sweep(network, axes={"R": receptors}, **options).readout_variance.values
 
-    def side(name: str, work: Any) -> Side:
-        def statistic(results: list[Any]) -> str:
-            return f"variance of RP {np.mean(results):,.4f}"
-
-        return Side(name, timed(work), statistic, len(receptors))
+    def statistic(results: list[Any]) -> str:
+        return f"variance of RP {np.mean(results[-1][-shared:]):,.3f}"
 
     def copasi(name: str, onward: bool) -> Side:
         sweep = peers.copasi_variances(path, vary="R", observed="RP", onward=onward)
-        return side(name, lambda _: sweep(receptors))
+        return Side(name, timed(lambda _: sweep(receptors[-shared:])), statistic, shared)
 
-    work, cellsense = "BioModel 48, a point of a sweep", side("cellsense", ours)
+    cellsense = Side("cellsense", timed(ours), statistic, len(receptors))
+    work = "BioModel 48, a point in a sweep of 1,000"
     yield [
         Row(work, cellsense, [copasi("COPASI", onward=False)]),
         Row(work, cellsense, [copasi("COPASI, from the last steady state", onward=True)]),
