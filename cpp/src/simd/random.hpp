@@ -94,6 +94,12 @@ public:
         return result;
     }
 
+    // When candidate j of n arrives, as a share of the time over which they are spread at random.
+    CELLSENSE_INLINE R arrival(const R& j, const R& n, const M& lanes) {
+        const R before = gamma(j, lanes);
+        return before / (before + gamma(n - j + 1.0, lanes));
+    }
+
 private:
     // Box and Muller's transform. A spare low bit picks the half plane.
     CELLSENSE_INLINE static Direction<K> normal_pair(const Bits<K>& first, const Bits<K>& second) {

@@ -96,7 +96,7 @@ private:
     void react(Method /*method*/, double duration, const std::atomic<bool>& cancelled) override {
         const double from = move_clock(duration);
         machine_[tables_.drive()] = this->ligand();
-        gillespie_.advance(from, clock_, random_.streams, cancelled);
+        gillespie_.advance(from, clock_, random_, cancelled);
     }
 
     void leap(const Steps& steps, SignalLanes<K>* signal, double last_input,

@@ -7,6 +7,7 @@
 
 #include "network/kernels/logbook.hpp"
 #include "network/kernels/sparse.hpp"
+#include "network/kernels/uniformised.hpp"
 
 namespace cellsense::CELLSENSE_ISA {
 
@@ -22,15 +23,21 @@ public:
           replicas_(replicas),
           sums_(tables_.propensities.size),
           alarm_(setup.alarm),
+          shortest_uniformised_(setup.shortest_uniformised),
+          uniformised_(machine, setup.alarm),
           logbook_(machine, setup.undisturbed),
           sparse_(tables_, machine.referee) {}
 
-    CELLSENSE_NOINLINE void advance(double from, double to, Streams<K>& streams,
+    CELLSENSE_NOINLINE void advance(double from, double to, Random<K>& random,
                                     const std::atomic<bool>& cancelled) {
+        Streams<K>& streams = random.streams;
         machine_[tables_.time()] = from;
         machine_.settle_events(every_lane);
         if (!machine_.timed()) {
-            run_until(to, to - from, streams.fork(every_lane), cancelled);
+            const R left = to - from > shortest_uniformised_ && !watching_counts()
+                               ? uniformised_.advance(to - from, random, cancelled)
+                               : R(to - from);
+            run_until(to, left, streams.fork(every_lane), cancelled);
         } else if (tables_.laws_use_time || watching_counts()) {
             thin(from, to, Arrivals<K>(streams.fork(every_lane)), cancelled);
         } else {
@@ -201,7 +208,8 @@ private:
     const NetworkTables& tables_;
     std::size_t replicas_;
     Reals<K> sums_;
-    double alarm_;
+    double alarm_, shortest_uniformised_;
+    Uniformised<K> uniformised_;
     Logbook<K> logbook_;
     Progress ahead_{Arrivals<K>({Bits<K>(0), Bits<K>(0), Bits<K>(0)}), 0.0};
     SparseGillespie sparse_;

@@ -45,7 +45,7 @@ public:
         }
     }
 
-    // These five come after the rate code.
+    // These six come after the rate code.
     CELLSENSE_INLINE R rate(const Propensity& p) { return rate(p, registers(), tables.one); }
 
     // Writes the running sums of the propensities, and returns the last.
@@ -58,6 +58,19 @@ public:
             *sums++ = total;
         }
         return total;
+    }
+
+    // The rank of the first channel whose running sum is beyond `pick`, without keeping the sums.
+    CELLSENSE_INLINE Bits<K> find_rank(const R& pick, R& total) {
+        const R* values = registers();
+        const Index one = tables.one;
+        Bits<K> rank = 0;
+        total = 0.0;
+        for (const Propensity& propensity : tables.propensities) {
+            total = total + rate(propensity, values, one);
+            rank = raise_if_less(rank, pick, total);
+        }
+        return rank;
     }
 
     // Those in which no propensity is negative.
@@ -91,6 +104,10 @@ public:
         for (const R* end = sums + tables.propensities.size; sums != end; ++sums) {
             rank = raise_if_less(rank, pick, *sums);
         }
+        fire(rank, counts);
+    }
+
+    CELLSENSE_INLINE void fire(const Bits<K>& rank, R* counts) const {
         if (tables.switches.size == 0) {
             scatter(rank, counts);
             return;

@@ -200,6 +200,8 @@ struct BlockSetup {
     double tolerance, fewest_leaps;
     // A total propensity beyond this makes Gillespie's method ask the referee to look ahead.
     double alarm;
+    // It tries uniformisation over any longer time than this.
+    double shortest_uniformised;
     double duration;
     // Of a run by Gillespie's method in lanes, if nothing but reactions happens in it. Else none.
     Outputs undisturbed;

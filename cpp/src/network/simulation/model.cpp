@@ -74,12 +74,13 @@ public:
             purpose_.outputs = 200;
             purpose_.duration = purpose_.outputs * sample_time(sensing());
         }
+        forecast();
         if (const NetworkTables& tables = tabulation_.tables;
             purpose_.undriven && !tables.laws_use_time && tables.triggers.size == 0 &&
-            tables.sparse.leaves == 0) {
+            tables.sparse.leaves == 0 &&
+            purpose_.duration < shortest_uniformised_ * purpose_.outputs) {
             undisturbed_.emplace(*purpose_.undriven, true);
         }
-        forecast();
     }
 
     [[nodiscard]] std::size_t variables() const override {
@@ -192,6 +193,7 @@ private:
                 finest_tolerance + signal_.cv / 50,
                 fewest_leaps(),
                 alarm_,
+                shortest_uniformised_,
                 purpose_.duration,
                 {nullptr, 0},
                 nullptr};
@@ -209,6 +211,10 @@ private:
             rehearse(rehearsal, nullptr);
             effort_ = rehearsal.forecast(purpose_.duration);
             alarm_ = max(100 * rehearsal.highest_propensity(), 1e7 / purpose_.duration);
+            // Its rounds cost as much as a few hundred reactions.
+            shortest_uniformised_ = rehearsal.steady() && tabulation_.tables.sparse.leaves == 0
+                                        ? 300 * purpose_.duration / effort_.reactions
+                                        : infinity;
             const double run = purpose_.method == Method::tau_leap
                                    ? costs_.of_leaping(effort_)
                                    : effort_.reactions * costs_.reaction;
@@ -311,7 +317,7 @@ private:
     std::vector<double> start_, approach_;
     std::optional<OutputTimes> undisturbed_;
     Effort effort_;
-    double alarm_ = infinity;
+    double alarm_ = infinity, shortest_uniformised_ = infinity;
 };
 
 std::string without_advice(const NoSteadyState& error) {

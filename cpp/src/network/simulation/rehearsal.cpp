@@ -1,6 +1,7 @@
 #include "network/simulation/rehearsal.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace cellsense {
 
@@ -10,6 +11,9 @@ void Rehearsal::count(double length, double jumps, double total_propensity) {
     }
     done_ = {done_.time + length, done_.leaps + 1, done_.jumps + jumps,
              done_.reactions + length * total_propensity};
+    if (std::abs(total_propensity - latest_propensity_) > 0.1 * total_propensity) {
+        unsteady_reactions_ += length * total_propensity;
+    }
     latest_propensity_ = total_propensity;
     highest_propensity_ = std::max(highest_propensity_, total_propensity);
     over_ = costs_.of_leaping(done_) > most_seconds_ && done_.leaps > 3;

@@ -21,10 +21,12 @@ public:
     // Over the whole duration, if the rest goes as the latest part did.
     [[nodiscard]] Effort forecast(double duration) const;
     [[nodiscard]] double highest_propensity() const { return highest_propensity_; }
+    // Whether nearly all reactions fell in leaps that changed the total propensity little.
+    [[nodiscard]] bool steady() const { return unsteady_reactions_ < 0.2 * done_.reactions; }
 
 private:
     UnitCosts costs_;
-    double most_seconds_, latest_propensity_ = 0, highest_propensity_ = 0;
+    double most_seconds_, latest_propensity_ = 0, highest_propensity_ = 0, unsteady_reactions_ = 0;
     Effort done_, halfway_;
     std::atomic<bool> over_{false};
 };

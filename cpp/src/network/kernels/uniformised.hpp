@@ -1,0 +1,84 @@
+// Exact simulation by uniformisation, for a network whose total propensity hardly moves from one
+// reaction to the next. It needs no logarithm, and only one pass over the channels.
+//
+// In each round, candidates arrive at a rate a little above the total, so their number is one
+// Poisson draw. A lane whose total outgrows that bound ends its round there, and allows more
+// headroom. One that needs too much gives up, and leaves the rest to the direct method.
+#pragma once
+
+#include <atomic>
+
+#include "network/kernels/machine.hpp"
+#include "simd/random.hpp"
+
+namespace cellsense::CELLSENSE_ISA {
+
+template <int K>
+class Uniformised {
+    using R = Real<K>;
+    using M = Mask<K>;
+
+public:
+    Uniformised(Machine<K>& machine, double alarm) : machine_(machine), alarm_(alarm) {}
+
+    // Returns how much of the duration is left in each lane. A lane also gives up at a total
+    // beyond the alarm, or at an unsound law.
+    CELLSENSE_NOINLINE R advance(double duration, Random<K>& random,
+                                 const std::atomic<bool>& cancelled) {
+        Streams<K> streams = random.streams.fork(every_lane);
+        left_ = duration;
+        span_ = first_ = last_ = 0.0;
+        bound_ = unbounded;
+        headroom_ = min(headroom_, 0.5 * most_headroom);
+        for (double turn = 0, next_end = 0; next_end < never && !cancelled; ++turn) {
+            machine_.run(machine_.tables.rate_code);
+            R total;
+            Bits<K> rank = machine_.find_rank(uniform(streams.bits()) * bound_, total);
+            machine_.note_guards(every_lane);
+            const M fits = machine_.sound_lanes() & (total <= bound_);
+            if (turn == next_end || any(~fits & (bound_ < never))) {
+                total_ = select(machine_.sound_lanes() & (total < never), total, R(never));
+                rank = rank & ~end_rounds(turn, random);
+                double latest = 0;
+                extremes(last_, next_end, latest);
+            }
+            machine_.fire(rank, machine_.registers());
+        }
+        return left_;
+    }
+
+private:
+    static constexpr double most_candidates = 4096, least_headroom = 0.002, most_headroom = 0.5;
+
+    // Returns the lanes whose round ends at this turn. Their next begins at the next turn.
+    CELLSENSE_NOINLINE M end_rounds(double turn, Random<K>& random) {
+        const M outgrown = total_ > bound_;
+        const M ended = outgrown | (last_ <= turn);
+        if (turn > 0 && any(outgrown)) {
+            const R share = random.arrival(turn - first_, last_ - first_, outgrown);
+            span_ = select(outgrown, span_ * share, span_);
+        }
+        const R needed = max(1.5 * headroom_, total_ / bound_ - 1.0);
+        headroom_ = select(ended, select(outgrown, needed, max(0.95 * headroom_, least_headroom)),
+                           headroom_);
+        left_ = left_ - where(ended, span_);
+
+        const M goes_on = ended & (left_ > 0.0) & (headroom_ <= most_headroom) & (total_ <= alarm_);
+        const R bound = total_ * (1.0 + headroom_);
+        span_ = select(ended, min(most_candidates / bound, left_), span_);
+        const R candidates = random.poisson(where(goes_on, bound * span_), goes_on);
+        first_ = select(ended, R(turn + 1), first_);
+        last_ = select(ended, select(goes_on, first_ + candidates, R(never)), last_);
+        bound_ = select(ended, select(goes_on, bound, R(never)), bound_);
+        return ended;
+    }
+
+    Machine<K>& machine_;
+    double alarm_;
+    // A round covers `span_` of the time `left_`, with a candidate at each turn from `first_` up to
+    // `last_`. A lane that is done has no bound, so its picks fire nothing.
+    R left_ = 0.0, span_ = 0.0, first_ = 0.0, last_ = 0.0, bound_ = 0.0, total_ = 0.0;
+    R headroom_ = 0.03;
+};
+
+}  // namespace cellsense::CELLSENSE_ISA
