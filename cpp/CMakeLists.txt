@@ -51,7 +51,6 @@ add_library(cellsense STATIC
   src/network/rate_equations.cpp
   src/network/recurrence.cpp
   src/network/simulation/costs.cpp
-  src/network/simulation/elimination.cpp
   src/network/simulation/events.cpp
   src/network/simulation/model.cpp
   src/network/simulation/pacing.cpp

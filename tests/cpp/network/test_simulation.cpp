@@ -1,9 +1,11 @@
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "cellsense/network_simulation.hpp"
 #include "network/program.hpp"
 #include "network/simulation/ranges.hpp"
+#include "network/simulation/tabulate.hpp"
 #include "support.hpp"
 
 using namespace cellsense;
@@ -18,7 +20,50 @@ NetworkParts birth_and_death() {
     return parts;
 }
 
+// Each species turns into the next, at a rate that the one after that raises.
+NetworkParts ring(int species, double count) {
+    NetworkParts parts;
+    const auto name = [&](int i) { return "X" + std::to_string(i % species); };
+    for (int i = 0; i < species; ++i) {
+        const Formula law = Formula(name(i)) * (Formula(name(i + 2)) / count + 1);
+        parts.reactions.push_back({"step" + name(i), {{name(i), 1}}, {{name(i + 1), 1}}, law});
+        parts.values.emplace_back(name(i), count);
+    }
+    return parts;
+}
+
 }  // namespace
+
+TEST_CASE("a network's size decides how Gillespie's method fires its reactions") {
+    for (const int species : {31, 32, 300}) {
+        const Network network(ring(species, 5));
+        const Tabulation tabulation(network.parts(), network.compiled(), {}, true);
+        CHECK((tabulation.tables.switches.size > 0) == (species < 32));
+        CHECK((tabulation.tables.sparse.leaves > 0) == (species == 300));
+    }
+}
+
+TEST_CASE("on every route, a replica depends on neither its neighbours nor the instruction set") {
+    NetworkParts with_event = ring(3, 5);
+    with_event.events = {{"fill", Formula::call("geq", {Formula::call("time"), 0.3}), {{"X0", 9}}}};
+    const std::pair<NetworkParts, double> cases[] = {{ring(3, 5), 0.002},
+                                                     {ring(3, 2000), 0.5},
+                                                     {ring(40, 2), 0.5},
+                                                     {ring(300, 1), 0.5},
+                                                     {with_event, 0.5}};
+    for (const auto& [parts, interval] : cases) {
+        const Network network(parts);
+        const auto run = [&, gap = interval](std::size_t replicas) {
+            return simulate(network, {1, gap, replicas, Method::gillespie, 7}, {{"X0"}}).values[0];
+        };
+        const std::vector<double> many = run(33);
+        on_each_instruction_set([&] {
+            const std::vector<double> few = run(2);
+            CHECK(std::equal(few.begin(), few.end(), many.begin()));
+            CHECK(run(33) == many);
+        });
+    }
+}
 
 TEST_CASE("both simulators give a network's mean, with an event on the way") {
     NetworkParts parts = birth_and_death();

@@ -1,5 +1,5 @@
 // Gillespie's method for a large network, one replica at a time. A reaction renews only the
-// propensities that it affects, and the next one is found in a binary tree of their sums. Sums are
+// propensities that it affects, and the next one is found in a tree of their sums. Sums are
 // always added anew, so rounding does not build up.
 #pragma once
 
@@ -50,6 +50,8 @@ public:
 private:
     Lane replica() { return {registers_.data(), 1}; }
 
+    CELLSENSE_INLINE const double* children(Index node) { return &tree_[4 * node]; }
+
     // Returns the total propensity.
     CELLSENSE_INLINE double renew(const Aftermath& aftermath) {
         double* values = registers_.data();
@@ -73,8 +75,8 @@ private:
             }
         }
         for (const Index node : aftermath.branches) {
-            const Index left = 2 * node;
-            tree[node] = tree[left] + tree[left + 1];
+            const double* four = children(node);
+            tree[node] = (four[0] + four[1]) + (four[2] + four[3]);
         }
         return tree[1] + 0.0;  // not -0
     }
@@ -82,12 +84,15 @@ private:
     CELLSENSE_INLINE const Aftermath& fire(double pick) {
         const double* tree = tree_.data();
         Index node = 1;
-        for (Index width = 1; width < tables_.sparse.leaves; width *= 2) {
-            node *= 2;
-            const double first = tree[node];
-            // Either way is as likely, so a branch would be mispredicted.
-            node += static_cast<Index>(pick >= first);
-            pick -= in_lane(where(Real<1>(pick) >= first, Real<1>(first)), 0);
+        for (Index width = 1; width < tables_.sparse.leaves; width *= 4) {
+            const double* four = children(node);
+            const double before[] = {0, four[0], four[0] + four[1], four[0] + four[1] + four[2]};
+            // Any child is as likely, so a branch would be mispredicted.
+            const Index child = static_cast<Index>(pick >= before[1]) +
+                                static_cast<Index>(pick >= before[2]) +
+                                static_cast<Index>(pick >= before[3]);
+            node = 4 * node + child;
+            pick -= before[child];
         }
         // Rounding can carry a pick past the last channel that is able to fire.
         const Index rank = tree[node] > 0 ? tables_.rank(node - tables_.sparse.leaves) : 0;

@@ -97,7 +97,7 @@ struct Aftermath {
     Table<Index> branches;
 };
 
-// Node i of the tree is the sum of nodes 2 i and 2 i + 1. It has no leaves where lanes are faster.
+// Node i of the tree is the sum of the four from 4 i on. It has no leaves where lanes are faster.
 struct SparseTables {
     Index leaves = 0;
     Table<Aftermath> aftermaths;  // by rank

@@ -34,8 +34,8 @@ double seconds_in_lanes(const NetworkTables& tables) {
 }
 
 double seconds_alone(const Aftermath& aftermath) {
-    return 1e-9 * (60 + 4 * aftermath.code.size + 1.5 * aftermath.leaves.size +
-                   0.6 * aftermath.branches.size);
+    return 1e-9 * (50 + 4 * aftermath.code.size + 1.5 * aftermath.leaves.size +
+                   1.0 * aftermath.branches.size);
 }
 
 UnitCosts::UnitCosts(const NetworkTables& tables) {

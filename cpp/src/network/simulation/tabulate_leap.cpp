@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "network/simulation/elimination.hpp"
 #include "network/simulation/ranges.hpp"
 #include "network/simulation/tabulate.hpp"
+#include "support/elimination.hpp"
 
 namespace cellsense {
 namespace {
@@ -93,6 +93,24 @@ void add_rooms(const CompiledNetwork& network, const Table<Index>& checked, Leap
     tables.rooms = out.places(rooms);
 }
 
+Table<Pivot> pivots_of(SparsePattern& pattern, Assembler& out) {
+    constexpr std::size_t most_operations = 4000000;
+    const auto keep = [&](const std::vector<SparsePattern::Crossing>& crossings) {
+        std::vector<MatrixEntry> entries;
+        entries.reserve(crossings.size());
+        for (const auto& [species, entry] : crossings) {
+            entries.push_back({species, entry});
+        }
+        return out.keep(std::move(entries));
+    };
+    std::vector<Pivot> pivots;
+    for (SparsePattern::Step& step : pattern.eliminate(most_operations, out.heartbeat)) {
+        pivots.push_back({step.pivot, keep(step.lower), keep(step.upper),
+                          out.keep(std::move(step.targets)).rows});
+    }
+    return out.keep(std::move(pivots));
+}
+
 void add_jacobian(const std::vector<Group>& groups, std::size_t species, LeapTables& tables,
                   Assembler& out) {
     Graph& graph = out.graph;
@@ -103,7 +121,7 @@ void add_jacobian(const std::vector<Group>& groups, std::size_t species, LeapTab
     }
     const std::vector<std::vector<Partial>> gradients = graph.gradients(roots);
     roots.clear();
-    Pattern pattern(as_index(species));
+    SparsePattern pattern(as_index(species));
     std::vector<Slope> slopes;
     std::vector<MatrixTerm> terms;
     std::vector<Node> diagonal(species, no_node);
@@ -136,7 +154,7 @@ void add_jacobian(const std::vector<Group>& groups, std::size_t species, LeapTab
     tables.slope_code = out.code(roots);
     tables.slopes = out.keep(std::move(slopes));
     tables.terms = out.keep(std::move(terms));
-    tables.pivots = out.keep(pattern.eliminate(out));
+    tables.pivots = pivots_of(pattern, out);
     tables.entries = tables.pivots.size > 0 ? pattern.entries() : 0;
 }
 

@@ -87,9 +87,9 @@ private:
         std::set<Index> branches;
         for (const Index j : channels) {
             leaves.push_back({tables_.propensities[j], leaves_ + j});
-            Index node = (leaves_ + j) / 2;
+            Index node = (leaves_ + j) / 4;
             while (node > 0 && branches.insert(node).second) {
-                node /= 2;
+                node /= 4;
             }
         }
         return {code, out_.keep(std::move(leaves)), guards,
@@ -113,8 +113,8 @@ SparseTables tabulate_sparse(const NetworkTables& tables, Assembler& assembler) 
         return {};
     }
     SparseTables sparse;
-    for (sparse.leaves = 2; sparse.leaves < channels;) {
-        sparse.leaves *= 2;
+    for (sparse.leaves = 4; sparse.leaves < channels;) {
+        sparse.leaves *= 4;
     }
     Dependencies dependencies(tables, sparse.leaves, assembler);
     std::vector<Aftermath> aftermaths;
