@@ -1,13 +1,10 @@
 #include "network/graph.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstring>
 #include <limits>
-#include <map>
 #include <stdexcept>
-#include <unordered_set>
 
 namespace cellsense {
 namespace {
@@ -75,21 +72,45 @@ std::size_t Graph::Hash::operator()(const Entry& entry) const {
     for (const Node operand : {entry.a, entry.b, entry.c}) {
         hash = (hash ^ (hash >> 29U)) * 0x9e3779b97f4a7c15 + static_cast<std::uint64_t>(operand);
     }
-    return static_cast<std::size_t>(hash);
+    return static_cast<std::size_t>((hash * 0x9e3779b97f4a7c15) >> 32U);
+}
+
+Node Graph::append(const Entry& entry) {
+    if (entries_.size() == most_nodes) {
+        throw std::invalid_argument(
+            "the network's formulas and their derivatives have over 2,000,000 terms in all, "
+            "which is the limit");
+    }
+    entries_.push_back(entry);
+    turns_.push_back(false);
+    return static_cast<Node>(entries_.size() - 1);
+}
+
+// The one that holds it, or else the empty one that will.
+Node& Graph::slot_of(const Entry& entry) {
+    for (std::size_t place = Hash()(entry);; ++place) {
+        Node& slot = slots_[place & (slots_.size() - 1)];
+        if (slot == no_node || (*this)[slot] == entry) {
+            return slot;
+        }
+    }
 }
 
 Node Graph::intern(const Entry& entry) {
-    const auto [found, is_new] = known_.try_emplace(entry, static_cast<Node>(entries_.size()));
-    if (is_new) {
-        if (entries_.size() == most_nodes) {
-            throw std::invalid_argument(
-                "the network's formulas and their derivatives have over 2,000,000 terms in all, "
-                "which is the limit");
+    while (2 * entries_.size() >= slots_.size()) {
+        std::vector<Node> old(std::max<std::size_t>(4 * slots_.size(), 256), no_node);
+        old.swap(slots_);
+        for (const Node node : old) {
+            if (node != no_node) {
+                slot_of((*this)[node]) = node;
+            }
         }
-        entries_.push_back(entry);
-        turns_.push_back(false);
     }
-    return found->second;
+    Node& slot = slot_of(entry);
+    if (slot == no_node) {
+        slot = append(entry);
+    }
+    return slot;
 }
 
 Node Graph::constant(double value) {
@@ -117,15 +138,14 @@ Node Graph::fold(const Entry& recipe) {
         !can_turn(recipe.c)) {
         return constant(value);
     }
-    if (const auto found = known_.find(recipe); found != known_.end()) {
+    if (const auto found = by_recipe_.find(recipe); found != by_recipe_.end()) {
         return found->second;
     }
-    const Node result = simplifies(value) ? constant(value) : intern(recipe);
-    if (!simplifies(value)) {
-        entries_.back() = {Op::constant, no_node, no_node, no_node, value};
-        turns_.back() = true;
-    }
-    known_[recipe] = result;
+    const Node result = simplifies(value)
+                            ? constant(value)
+                            : append({Op::constant, no_node, no_node, no_node, value});
+    turns_[static_cast<std::size_t>(result)] = !simplifies(value);
+    by_recipe_[recipe] = result;
     folds_.push_back({recipe, result});
     return result;
 }
@@ -232,10 +252,11 @@ Node Graph::simplify_power(Node base, Node exponent) {
 // NOLINTEND(misc-no-recursion)
 
 std::vector<Node> Graph::cone(const std::vector<Node>& roots) const {
-    std::unordered_set<Node> seen{no_node};
+    std::vector<bool> seen(entries_.size());
     std::vector<Node> found;
     const auto visit = [&](Node node) {
-        if (seen.insert(node).second) {
+        if (node != no_node && !seen[static_cast<std::size_t>(node)]) {
+            seen[static_cast<std::size_t>(node)] = true;
             found.push_back(node);
         }
     };
@@ -306,34 +327,52 @@ Node Graph::chain_rule(Node node, Node da, Node db, Node dc) {
 // Forwards, so that a piecewise law's unused branch cannot spoil the derivative with a NaN.
 std::vector<std::vector<Partial>> Graph::gradients(const std::vector<Node>& roots) {
     const Node zero = constant(0);
-    std::unordered_map<Node, std::vector<Partial>> of{{no_node, {}}};
-    for (const Node node : cone(roots)) {
+    // The gradients of all nodes in one list, and where each one lies in it.
+    using Span = std::pair<std::size_t, std::size_t>;
+    std::vector<Partial> all;
+    const std::vector<Node> nodes = cone(roots);
+    std::vector<Span> spans(nodes.size() + 1);
+    const auto span_of = [&](Node node) -> Span& { return spans[place_in(nodes, node)]; };
+    constexpr std::size_t none = std::numeric_limits<std::size_t>::max();
+    const auto variable_of = [&](const Span& left) {
+        return left.first < left.second ? all[left.first].variable : none;
+    };
+    for (const Node node : nodes) {
         const Entry entry = (*this)[node];
-        std::vector<Partial>& gradient = of[node];
+        const std::size_t first = all.size();
         if (entry.operation == Op::variable) {
-            gradient.push_back({static_cast<std::size_t>(entry.value), constant(1)});
+            all.push_back({static_cast<std::size_t>(entry.value), constant(1)});
         }
-        const Node operands[] = {entry.a, entry.b, entry.c};
-        std::map<std::size_t, std::array<Node, 3>> inner;
-        for (std::size_t k = 0; k < 3; ++k) {
-            for (const Partial& partial : of[operands[k]]) {
-                inner.try_emplace(partial.variable, std::array{zero, zero, zero}).first->second[k] =
-                    partial.derivative;
+        Span a = span_of(entry.a);
+        Span b = span_of(entry.b);
+        Span c = span_of(entry.c);
+        for (;;) {
+            const std::size_t index = std::min({variable_of(a), variable_of(b), variable_of(c)});
+            if (index == none) {
+                break;
             }
-        }
-        for (const auto& [index, d] : inner) {
-            const Node derivative = chain_rule(node, d[0], d[1], d[2]);
+            const auto take = [&](Span& left) {
+                return variable_of(left) == index ? all[left.first++].derivative : zero;
+            };
+            const Node derivative = chain_rule(node, take(a), take(b), take(c));
             if (derivative != zero) {
-                gradient.push_back({index, derivative});
+                all.push_back({index, derivative});
             }
         }
+        span_of(node) = {first, all.size()};
     }
     std::vector<std::vector<Partial>> result;
     result.reserve(roots.size());
     for (const Node root : roots) {
-        result.push_back(of[root]);
+        result.emplace_back(all.data() + span_of(root).first, all.data() + span_of(root).second);
     }
     return result;
+}
+
+std::size_t place_in(const std::vector<Node>& cone, Node node) {
+    return node == no_node ? 0
+                           : static_cast<std::size_t>(
+                                 std::upper_bound(cone.begin(), cone.end(), node) - cone.begin());
 }
 
 }  // namespace cellsense

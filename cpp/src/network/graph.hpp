@@ -71,6 +71,8 @@ private:
         std::size_t operator()(const Entry& entry) const;
     };
 
+    Node append(const Entry& entry);
+    Node& slot_of(const Entry& entry);
     Node intern(const Entry& entry);
     Node fold(const Entry& recipe);
     [[nodiscard]] double work_out(const Entry& recipe) const;
@@ -83,12 +85,17 @@ private:
     Node chain_rule(Node node, Node da, Node db, Node dc);
 
     std::vector<Entry> entries_;
-    std::unordered_map<Entry, Node, Hash> known_;
+    // A hash table of the nodes, but for those that follow the knobs. It is at most half full.
+    std::vector<Node> slots_;
     std::vector<double> knobs_;
     std::vector<Fold> folds_;
+    std::unordered_map<Entry, Node, Hash> by_recipe_;
     // Which constants follow the knobs, and those of them whose very value shaped the graph.
     std::vector<bool> turns_;
     std::vector<std::pair<Node, double>> exponents_;
 };
+
+// Of a node in a cone, counted from 1 so that 0 stands for no node.
+std::size_t place_in(const std::vector<Node>& cone, Node node);
 
 }  // namespace cellsense

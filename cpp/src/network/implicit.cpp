@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "support/elimination.hpp"
-
 namespace cellsense {
 namespace {
 
@@ -39,24 +37,53 @@ ImplicitSystem::ImplicitSystem(RateEquations& equations, const Vector& state, He
     }
     // Beyond this the dense factors are as quick, and need no plan.
     const std::size_t most_operations = std::min<std::size_t>(1000 + (n * n * n / 50), 1000000);
-    const auto steps =
-        full ? std::vector<SparsePattern::Step>() : pattern.eliminate(most_operations, heartbeat);
-    for (const SparsePattern::Step& step : steps) {
-        auto target = step.targets.begin();
-        for (const auto& row : step.lower) {
-            forward_.push_back({row.line, row.entry, step.pivot});
-            for (const auto& column : step.upper) {
-                updates_.push_back({*target++, row.entry, column.entry});
-            }
-        }
-        for (const auto& column : step.upper) {
-            backward_.push_back({step.pivot, column.entry, column.line});
-        }
-        pivots_.push_back({step.pivot, forward_.size(), backward_.size(), updates_.size()});
+    if (!full) {
+        const std::vector<SparsePattern::Step> steps =
+            pattern.eliminate(most_operations, heartbeat);
+        plan(steps, pattern.entries());
     }
-    entries_.resize(static_cast<std::size_t>(pattern.entries()));
+    entries_.resize(static_cast<std::size_t>(pattern.entries()) + 1);
     diagonal_.resize(n);
     by_time_.resize(n);
+}
+
+void ImplicitSystem::plan(const std::vector<SparsePattern::Step>& steps, Index zero) {
+    using Row = std::vector<SparsePattern::Crossing>;
+    const auto add_row = [&](Index species, const Row& row) {
+        for (std::size_t k = 0; k < row.size(); k += 2) {
+            const auto [line, entry] = row[k];
+            const auto other = k + 1 < row.size() ? row[k + 1] : Row::value_type{line, zero};
+            pairs_.push_back({{}, species, {line, other.line}, {entry, other.entry}});
+        }
+    };
+    std::vector<Row> rows(steps.size());
+    for (const SparsePattern::Step& step : steps) {
+        auto target = step.targets.begin();
+        for (const auto& [row, entry] : step.lower) {
+            rows[static_cast<std::size_t>(row)].push_back({step.pivot, entry});
+            lower_.push_back(entry);
+            for (const auto& column : step.upper) {
+                updates_.push_back({*target++, entry, column.entry});
+            }
+        }
+        pivots_.push_back({step.pivot, lower_.size(), updates_.size()});
+        add_row(step.pivot, rows[static_cast<std::size_t>(step.pivot)]);
+    }
+    forward_ = pairs_.size();
+    // A row waits for the unknown that was found last, so that one comes last in it.
+    std::vector<Row> columns(steps.size());
+    for (const SparsePattern::Step& step : steps) {
+        rows[static_cast<std::size_t>(step.pivot)].clear();
+        for (const auto& [column, entry] : step.upper) {
+            columns[static_cast<std::size_t>(column)].push_back({step.pivot, entry});
+        }
+    }
+    for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+        add_row(step->pivot, rows[static_cast<std::size_t>(step->pivot)]);
+        for (const auto& [row, entry] : columns[static_cast<std::size_t>(step->pivot)]) {
+            rows[static_cast<std::size_t>(row)].push_back({step->pivot, entry});
+        }
+    }
 }
 
 void ImplicitSystem::linearise(const Vector& state) {
@@ -84,7 +111,6 @@ bool ImplicitSystem::factorise_sparse(double shift) {
         entries[s] += shift;
     }
     std::size_t lower = 0;
-    std::size_t upper = 0;
     std::size_t update = 0;
     for (const Pivot& pivot : pivots_) {
         const double growth =
@@ -94,15 +120,18 @@ bool ImplicitSystem::factorise_sparse(double shift) {
         }
         const double inverse = entries[pivot.species] = 1 / entries[pivot.species];
         for (; lower < pivot.lower_end; ++lower) {
-            entries[forward_[lower].factor] *= inverse;
+            entries[lower_[lower]] *= inverse;
         }
         for (; update < pivot.updates_end; ++update) {
             const Update& x = updates_[update];
-            entries[x.target] -= entries[x.factor] * entries[x.source];
+            entries[x.target] -= entries[x.lower] * entries[x.upper];
         }
-        for (; upper < pivot.upper_end; ++upper) {
-            entries[backward_[upper].factor] *= inverse;
-        }
+    }
+    for (std::size_t k = 0; k < pairs_.size(); ++k) {
+        Pair& pair = pairs_[k];
+        const double scale = k < forward_ ? 1 : entries[pair.target];
+        pair.values[0] = scale * entries[pair.entries[0]];
+        pair.values[1] = scale * entries[pair.entries[1]];
     }
     return pivots_.size() == diagonal_.size();
 }
@@ -132,14 +161,17 @@ void ImplicitSystem::solve(Vector& r) const {
         equations_->conservation().complete_change(r);
         return;
     }
-    const double* entries = entries_.data();
     double* x = r.data();
-    const auto subtract = [=](const Update& u) { x[u.target] -= entries[u.factor] * x[u.source]; };
-    std::for_each(forward_.begin(), forward_.end(), subtract);
+    const auto subtract = [x](const Pair& pair) {
+        x[pair.target] -=
+            (pair.values[0] * x[pair.sources[0]]) + (pair.values[1] * x[pair.sources[1]]);
+    };
+    const Pair* backward = pairs_.data() + forward_;
+    std::for_each(pairs_.data(), backward, subtract);
     for (std::size_t s = 0; s < r.size(); ++s) {
-        x[s] *= entries[s];
+        x[s] *= entries_[s];
     }
-    std::for_each(backward_.rbegin(), backward_.rend(), subtract);
+    std::for_each(backward, pairs_.data() + pairs_.size(), subtract);
 }
 
 }  // namespace cellsense

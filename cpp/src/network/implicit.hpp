@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "network/rate_equations.hpp"
+#include "support/elimination.hpp"
 
 namespace cellsense {
 
@@ -28,29 +29,40 @@ public:
     void solve(Vector& r) const;
 
 private:
-    using Index = std::int32_t;
+    using Index = SparsePattern::Index;
 
     // An entry loses `amount` times a slope.
     struct Term {
         Index entry, slope;
         double amount;
     };
-    // x[target] -= entries[factor] * x[source], where x is the entries or the unknowns.
+    // entries[target] -= entries[lower] * entries[upper]
     struct Update {
-        Index target, factor, source;
+        Index target, lower, upper;
     };
-    // Its ends among `forward_` and `backward_`, which list its column and its row.
+    // A species' pivot, and where its entries end: below it in `lower_`, and among the updates.
     struct Pivot {
         Index species;
-        std::size_t lower_end, upper_end, updates_end;
+        std::size_t lower_end, updates_end;
+    };
+    // Two terms of a row of L or U, which share the cost of finding the row's unknown. A lone one
+    // has the last entry, which stays 0, for company.
+    struct Pair {
+        double values[2];
+        Index target, sources[2], entries[2];
     };
 
+    void plan(const std::vector<SparsePattern::Step>& steps, Index zero);
     bool factorise_sparse(double shift);
 
     RateEquations* equations_;
     std::vector<Term> terms_, time_terms_;
     std::vector<Pivot> pivots_;
-    std::vector<Update> updates_, forward_, backward_;
+    std::vector<Index> lower_;
+    std::vector<Update> updates_;
+    // Those of L from the first pivot on, and then those of U from the last.
+    std::vector<Pair> pairs_;
+    std::size_t forward_ = 0;
 
     Vector entries_, diagonal_, by_time_;
     double fastest_ = 0;

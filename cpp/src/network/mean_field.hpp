@@ -7,8 +7,7 @@
 
 namespace cellsense {
 
-// The Rosenbrock method Rodas of Hairer and Wanner (1996), of order 4, with steps that keep counts
-// from below 0.
+// The Rosenbrock method Rodas5 of Di Marzo (1993), with steps that keep counts from below 0.
 class MeanField {
 public:
     MeanField(ImplicitSystem& system, Vector start, Heartbeat& heartbeat);
@@ -36,7 +35,7 @@ private:
     Heartbeat* heartbeat_;
     double last_ideal_ = 0;
     Vector trial_;
-    std::array<Vector, 6> stages_;
+    std::array<Vector, 8> stages_;
 };
 
 // The state, of all the network's variables, `duration` later. If the equations cannot be followed

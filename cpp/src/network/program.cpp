@@ -6,13 +6,9 @@ namespace cellsense {
 
 Program::Program(const Graph& graph, std::size_t variables, const std::vector<Node>& roots) {
     const std::vector<Node> cone = graph.cone(roots);
-    // By a node's place in the cone, counted from 1 so that 0 stands for no node.
     std::vector<std::uint32_t> depths(cone.size() + 1);
     std::vector<std::uint32_t> registers(cone.size() + 1);
-    const auto place = [&](Node node) {
-        return static_cast<std::size_t>(std::upper_bound(cone.begin(), cone.end(), node) -
-                                        cone.begin());
-    };
+    const auto place = [&](Node node) { return place_in(cone, node); };
     // The batch of each step, and its node.
     std::vector<std::pair<std::size_t, Node>> order;
     for (std::size_t k = 1; k <= cone.size(); ++k) {

@@ -113,6 +113,7 @@ RateEquations::RateEquations(const CompiledNetwork& network, const Vector& start
 // The two directions of a reaction cancel first, which is quicker and more accurate.
 void RateEquations::list_terms() {
     const std::vector<Channel>& channels = network_->channels;
+    terms_.resize(order_.size());
     const std::uint32_t zero = roots_.place(values_.size());
     for (std::size_t j = 0; j < channels.size(); ++j) {
         const std::uint32_t forward = roots_.place(j);
@@ -120,7 +121,7 @@ void RateEquations::list_terms() {
         const bool two_way = j + 1 < channels.size() && channels[j + 1].backward;
         const std::uint32_t backward = two_way ? roots_.place(++j) : zero;
         for (const Change& change : changes) {
-            terms_.push_back({forward, backward, change.species, change.amount});
+            terms_[change.species].push_back({forward, backward, change.amount});
         }
     }
 }
@@ -234,12 +235,16 @@ const std::vector<RateEquations::Slope>& RateEquations::slopes(const Vector& sta
 void RateEquations::drift(const Vector& state, Vector& rates) {
     roots_.run(state);
     const double* laws = roots_.registers();
-    rates.assign(order_.size(), 0);
-    for (const Term& term : terms_) {
-        rates[term.species] += term.amount * (laws[term.forward] - laws[term.backward]);
+    rates.resize(order_.size());
+    double all = 0;
+    for (std::size_t s = 0; s < rates.size(); ++s) {
+        double sum = 0;
+        for (const Term& term : terms_[s]) {
+            sum += term.amount * (laws[term.forward] - laws[term.backward]);
+        }
+        all += rates[s] = sum;
     }
-    if (active_guard(state) == nullptr &&
-        !std::isnan(std::accumulate(rates.begin(), rates.end(), 0.0))) {
+    if (!std::isnan(all) && active_guard(state) == nullptr) {
         return;
     }
     evaluate(state);

@@ -75,7 +75,6 @@ private:
     // A species changes by `amount` times the difference of two registers of the roots.
     struct Term {
         std::uint32_t forward, backward;
-        std::size_t species;
         double amount;
     };
 
@@ -100,7 +99,8 @@ private:
     // Of each species among the free ones, or past their end by the number of the total that fixes
     // it.
     std::vector<std::size_t> places_;
-    std::vector<Term> terms_;
+    // By species.
+    std::vector<std::vector<Term>> terms_;
 };
 
 }  // namespace cellsense

@@ -19,7 +19,7 @@ constexpr double nearby = 0.05;
 // Beyond this many of its fastest relaxation times, the rest of a network is lost in rounding.
 constexpr double horizon = 1e15;
 // The tolerance that puts enough steps into a cycle.
-constexpr double to_time_a_cycle = 2e-7;
+constexpr double to_time_a_cycle = 1e-8;
 constexpr double latest = 1e25;
 constexpr double explosion = 1e60;
 

@@ -19,6 +19,37 @@ namespace {
 
 using Eigen::Index;
 
+// A block of two or three rows or columns. Eigen's own reflections are made for larger ones.
+struct Strip : Eigen::Block<Eigen::MatrixXd> {
+    using Eigen::Block<Eigen::MatrixXd>::Block;
+
+    template <class Tail>
+    void applyHouseholderOnTheLeft(const Tail& tail, double tau, double* /*room*/) {
+        reflect(tail, tau, 1, cols(), outerStride());
+    }
+    template <class Tail>
+    void applyHouseholderOnTheRight(const Tail& tail, double tau, double* /*room*/) {
+        reflect(tail, tau, outerStride(), rows(), 1);
+    }
+
+private:
+    // Applies 1 - tau v v', with v = (1, tail), to `count` vectors that lie `apart`.
+    template <class Tail>
+    void reflect(Tail tail, double tau, Index stride, Index count, Index apart) {
+        for (double* x = data(); count-- > 0; x += apart) {
+            double sum = x[0];
+            for (Index k = 0; k < tail.size(); ++k) {
+                sum += tail[k] * x[(k + 1) * stride];
+            }
+            sum *= tau;
+            x[0] -= sum;
+            for (Index k = 0; k < tail.size(); ++k) {
+                x[(k + 1) * stride] -= sum * tail[k];
+            }
+        }
+    }
+};
+
 // Eigen's QR iteration has no callback, but it asks its matrix for a block at every reflection.
 struct WatchedMatrix : Eigen::MatrixXd {
     using Eigen::MatrixXd::MatrixXd;
@@ -31,9 +62,9 @@ struct WatchedMatrix : Eigen::MatrixXd {
     auto block(Index row, Index column) {
         return Eigen::MatrixXd::block<Height, Width>(row, column);
     }
-    auto block(Index row, Index column, Index height, Index width) {
+    Strip block(Index row, Index column, Index height, Index width) {
         (*heartbeat)(static_cast<std::size_t>(height * width));
-        return Eigen::MatrixXd::block(row, column, height, width);
+        return {*this, row, column, height, width};
     }
 };
 
@@ -128,7 +159,7 @@ double dot(const Vector& a, const double* b) {
 
 // Four rows at a time, so that the sum is read and written less often.
 void add_rows(const double* weights, const Matrix& a, std::size_t first, std::size_t width,
-              double* sum) {
+              double* __restrict sum) {
     double w[4];
     const double* rows[4];
     std::size_t held = 0;

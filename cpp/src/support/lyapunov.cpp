@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace cellsense {
 namespace {
@@ -140,8 +139,12 @@ void back_substitute(const Matrix& t, Matrix& y, Heartbeat& heartbeat) {
             columns = span_before(t, columns.first);
             for (std::size_t i = rows.first; i < rows.end; ++i) {
                 for (std::size_t j = columns.first; j < columns.end; ++j) {
-                    y[i][j] = std::inner_product(y[i] + columns.end, y[i] + n, t[j] + columns.end,
-                                                 y[i][j]);
+                    // From the far end, since the nearest has only just been found.
+                    double sum = y[i][j];
+                    for (std::size_t k = n; k-- > columns.end;) {
+                        sum += y[i][k] * t[j][k];
+                    }
+                    y[i][j] = sum;
                 }
             }
             solve_block(t, rows, columns, y, heartbeat);

@@ -44,7 +44,9 @@ class Networks(Family):
         signal = dataclasses.asdict(self._base.signal or Signal()) if driven else {}
         usual = {label: signal[name] for label, name in self._of_signal.items() if name in signal}
         # Before any point is tried, since none could do better.
-        network = self._base.replace(signal=signal_from(signal) if driven else None)
+        network = self._base
+        if driven and network.signal is None:
+            network = network.replace(signal=signal_from(signal))
         network._require_sensing()
         if not driven and network.input not in (*network.species, *network.rules):
             raise ValueError(f"there is no SNR to sweep: {findings.why_no_snr(network)}")

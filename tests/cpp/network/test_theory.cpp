@@ -1,3 +1,4 @@
+#include "network/linear_noise.hpp"
 #include "network/mean_field.hpp"
 #include "support.hpp"
 
@@ -103,7 +104,7 @@ TEST_CASE("birth and death have a Lorentzian spectrum, and relax exponentially")
     CHECK(follow(compiled, compiled.start, 0.5)[0] == near(-25 * std::expm1(-1), 1e-4));
 }
 
-TEST_CASE("the rate equations are followed to the fourth order, with a law that uses the time") {
+TEST_CASE("the rate equations are followed to the fifth order, with a law that uses the time") {
     const Formula wave = Formula::call("cos", {Formula::call("time")});
     const Network network({{{"pair", {{"P", 1}}, {}, Formula("P") * "P" * wave}}, {{"P", 0.5}}});
     const auto error = [&](int steps) {
@@ -118,7 +119,7 @@ TEST_CASE("the rate equations are followed to the fourth order, with a law that 
         }
         return path.state[0] - 1 / (2 + std::sin(1.0));
     };
-    CHECK(error(16) / error(32) == near(16, 0.1));
+    CHECK(std::log2(error(16) / error(32)) == near(5, 0.05));
 }
 
 TEST_CASE("a step's system keeps the totals and is solved alike as a sparse and a dense one") {
