@@ -128,7 +128,8 @@ def simulate(
     with progress_bar("simulating", progress) as report:
         _core.simulate(sampler, options, list(map(arrays.get, read_out)), thread_count, report)
     warn_of_run(sampler, told)
-    _warn_of_undefined(arrays)
+    driven = trace is not None or model.signal is not None
+    _warn_of_undefined({n: a for n, a in arrays.items() if not driven or kept[n].role != "input"})
 
     attributes = {
         **stamp("simulation"),

@@ -18,6 +18,8 @@ public:
     Recorder(const std::vector<Column>& out, const Replicas& replicas, std::size_t points)
         : out_(out), replicas_(replicas), points_(points), pending_(stretch * out.size()) {}
 
+    [[nodiscard]] std::size_t count() const { return count_; }
+
     void record(ReplicaBlock& block, Job& job) {
         block.read(&pending_[count_++ % stretch * out_.size()]);
         if (count_ % stretch != 0 && count_ != points_) {
@@ -86,48 +88,54 @@ public:
         return plan;
     }
 
-    void follow_signal(ReplicaBlock& block, Recorder& recorder, Job& job) const {
-        block.draw_start();
-        block.follow_signal(warm_up_, job.cancelled());
+    // Takes a block to output i, from the one before.
+    using Walk = std::function<void(std::size_t i)>;
+
+    // Warms the block up.
+    [[nodiscard]] Walk start(ReplicaBlock& block, const std::atomic<bool>& cancelled) const {
+        Walk walk = options_.ligand ? start_trace(block, options_.ligand->values.front(), cancelled)
+                                    : start_signal(block, cancelled);
         block.start_clock(outputs_.start());
-        Steps steps{};
-        for (std::size_t i = 0; i < outputs_.size() && !job.cancelled(); ++i) {
+        return walk;
+    }
+
+private:
+    Walk start_signal(ReplicaBlock& block, const std::atomic<bool>& cancelled) const {
+        block.draw_start();
+        block.follow_signal(warm_up_, cancelled);
+        return [this, &block, &cancelled, steps = Steps{}](std::size_t i) mutable {
             head_for(block, i);
             if (i <= 1 || !outputs_.even()) {
                 steps = signal_steps(i);
             }
             if (steps.count > 0) {
-                block.follow_signal(steps, job.cancelled());
+                block.follow_signal(steps, cancelled);
             }
-            recorder.record(block, job);
-        }
+        };
     }
 
-    void follow_trace(ReplicaBlock& block, double first_value, Recorder& recorder, Job& job) const {
+    Walk start_trace(ReplicaBlock& block, double first_value,
+                     const std::atomic<bool>& cancelled) const {
         block.set_input(first_value);
         block.draw_start();
-        block.follow_ramp(warm_up_, first_value, first_value, job.cancelled());
-        block.start_clock(outputs_.start());
-        const auto follow = [&](const Ramp& part, double longest) {
-            block.follow_ramp(steps_along(part, longest), part.from, part.to, job.cancelled());
-        };
-        TraceCursor position = cursor();
-        Pacer pacer = pacer_;
-        for (std::size_t i = 0; i < outputs_.size() && !job.cancelled(); ++i) {
-            head_for(block, i);
-            position.advance(outputs_.elapsed(i), [&](const Ramp& piece) {
-                if (options_.step) {
-                    follow(piece, *options_.step);
-                } else if (!job.cancelled()) {
-                    for_each_part(piece, pacer, follow);
-                }
-            });
-            block.set_input(position.value());
-            recorder.record(block, job);
-        }
+        block.follow_ramp(warm_up_, first_value, first_value, cancelled);
+        return
+            [this, &block, &cancelled, position = cursor(), pacer = pacer_](std::size_t i) mutable {
+                const auto follow = [&](const Ramp& part, double longest) {
+                    block.follow_ramp(steps_along(part, longest), part.from, part.to, cancelled);
+                };
+                head_for(block, i);
+                position.advance(outputs_.elapsed(i), [&](const Ramp& piece) {
+                    if (options_.step) {
+                        follow(piece, *options_.step);
+                    } else if (!cancelled) {
+                        for_each_part(piece, pacer, follow);
+                    }
+                });
+                block.set_input(position.value());
+            };
     }
 
-private:
     void head_for(ReplicaBlock& block, std::size_t output) const {
         if (model_.has_clock()) {
             block.head_for(outputs_.clock(output));
@@ -229,14 +237,18 @@ void simulate(const Model& model, const SimulationOptions& options, const std::v
     const Simulation simulation(model, options);
     const std::size_t points = simulation.plan().points;
     const Ensemble ensemble(options.seed, options.replicas, execution);
-    run_tasks(ensemble.blocks(), execution, [&](std::size_t index, Job& job) {
-        const auto block = model.make_block(ensemble.in_block(index));
-        Recorder recorder(out, ensemble.in_block(index), points);
-        if (options.ligand) {
-            simulation.follow_trace(*block, options.ligand->values.front(), recorder, job);
-        } else {
-            simulation.follow_signal(*block, recorder, job);
-        }
+    constexpr std::size_t turns = 64;
+    run_in_turns(ensemble.blocks(), execution, [&](std::size_t index, Job& job) -> Turn {
+        const std::shared_ptr<ReplicaBlock> block = model.make_block(ensemble.in_block(index));
+        return [&job, points, block, walk = simulation.start(*block, job.cancelled()),
+                recorder = Recorder(out, ensemble.in_block(index), points)]() mutable {
+            const std::size_t end = std::min(points, recorder.count() + points / turns + 1);
+            while (recorder.count() < end && !job.cancelled()) {
+                walk(recorder.count());
+                recorder.record(*block, job);
+            }
+            return end < points;
+        };
     });
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <deque>
 #include <exception>
 #include <future>
 #include <mutex>
@@ -21,39 +22,83 @@ namespace {
 
 constexpr int most_threads = 1024;
 
-void run_team(std::size_t tasks, [[maybe_unused]] int threads, Job& job,
-              const std::function<void(std::size_t, Job&)>& body) {
-    std::mutex guard;
-    std::exception_ptr failure;
-    std::size_t failed_task = tasks;
-    std::atomic<std::size_t> next{0};
+// What the threads of one run_in_turns() take their work from.
+class Team {
+public:
+    Team(std::size_t tasks, int threads, const std::function<Turn(std::size_t, Job&)>& start)
+        : tasks_(tasks), threads_(threads), start_(start), failed_task_(tasks) {}
+
+    void run(Job& job) {
 #ifdef _OPENMP
-#pragma omp parallel num_threads(threads)
+#pragma omp parallel num_threads(threads_)
 #endif
-    {
-        unbind_thread();
-        while (!job.cancelled()) {
-            const std::size_t task = next++;
-            if (task >= tasks) {
-                break;
-            }
-            try {
-                body(task, job);
-            } catch (...) {
-                job.cancel();
-                // The earliest failure wins, so that the message does not depend on timing.
-                const std::scoped_lock lock(guard);
-                if (task < failed_task) {
-                    failed_task = task;
-                    failure = std::current_exception();
+        {
+            unbind_thread();
+            work(job);
+        }
+        if (failure_) {
+            std::rethrow_exception(failure_);
+        }
+    }
+
+private:
+    struct Task {
+        std::size_t index = 0;
+        Turn rest;
+    };
+
+    void work(Job& job) {
+        Task task;
+        try {
+            while (!job.cancelled() && choose(task)) {
+                if (!task.rest) {
+                    task.rest = start_(task.index, job);
+                } else if (!task.rest()) {
+                    task.rest = nullptr;
                 }
+            }
+        } catch (...) {
+            job.cancel();
+            // The earliest failure wins, so that the message does not depend on timing.
+            const std::scoped_lock lock(guard_);
+            if (task.index < failed_task_) {
+                failed_task_ = task.index;
+                failure_ = std::current_exception();
             }
         }
     }
-    if (failure) {
-        std::rethrow_exception(failure);
+
+    // Keeps a task that is under way, unless the end is near. Returns false when none is left.
+    bool choose(Task& task) {
+        const bool near_end = threads_ > 1 && next_ + static_cast<std::size_t>(threads_) >= tasks_;
+        if (task.rest && !near_end) {
+            return true;
+        }
+        const std::scoped_lock lock(guard_);
+        if (task.rest) {
+            paused_.push_back(std::move(task));
+        }
+        if (next_ < tasks_) {
+            task = {next_++, nullptr};
+            return true;
+        }
+        if (paused_.empty()) {
+            return false;
+        }
+        task = std::move(paused_.front());
+        paused_.pop_front();
+        return true;
     }
-}
+
+    std::size_t tasks_;
+    int threads_;
+    const std::function<Turn(std::size_t, Job&)>& start_;
+    std::atomic<std::size_t> next_{0};
+    std::mutex guard_;
+    std::deque<Task> paused_;
+    std::exception_ptr failure_;
+    std::size_t failed_task_;
+};
 
 }  // namespace
 
@@ -100,12 +145,20 @@ int thread_count(const Execution& execution) {
 
 void run_tasks(std::size_t tasks, const Execution& execution,
                const std::function<void(std::size_t, Job&)>& body) {
+    run_in_turns(tasks, execution, [&](std::size_t task, Job& job) {
+        body(task, job);
+        return Turn();
+    });
+}
+
+void run_in_turns(std::size_t tasks, const Execution& execution,
+                  const std::function<Turn(std::size_t, Job&)>& start) {
     const auto wanted = static_cast<std::size_t>(thread_count(execution));
     const auto threads = static_cast<int>(std::clamp<std::size_t>(tasks, 1, wanted));
     Job job;
     // The team gets a leader thread of its own. That leaves the caller free to poll, and the OpenMP
     // pool ends with its leader, so a child forked later does not wait for threads that it lacks.
-    auto team = std::async(std::launch::async, [&] { run_team(tasks, threads, job, body); });
+    auto team = std::async(std::launch::async, [&] { Team(tasks, threads, start).run(job); });
     try {
         while (execution.poll && team.wait_for(poll_period) != std::future_status::ready) {
             execution.poll(job.tasks_done() / static_cast<double>(tasks));

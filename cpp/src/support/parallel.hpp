@@ -13,7 +13,7 @@ namespace cellsense {
 
 inline constexpr std::chrono::milliseconds poll_period{50};
 
-// What the tasks of one run_tasks() share.
+// What the tasks of one run share.
 class Job {
 public:
     // Once this is set a task should return soon; its results are thrown away.
@@ -42,6 +42,14 @@ int thread_count(const Execution& execution);
 // Calls body(task, job) for every task, and rethrows what a task or the poll throws.
 void run_tasks(std::size_t tasks, const Execution& execution,
                const std::function<void(std::size_t, Job&)>& body);
+
+// Does a little more of a task, on any thread, and returns whether some is left.
+using Turn = std::function<bool()>;
+
+// The same for long tasks that can pause: start(task, job) gives the rest of one, if there is any.
+// The last few take turns on the threads, so that none stands idle while another finishes.
+void run_in_turns(std::size_t tasks, const Execution& execution,
+                  const std::function<Turn(std::size_t, Job&)>& start);
 
 // The same for tasks of about a millisecond. On one thread they run on the caller's, between polls.
 void run_short_tasks(std::size_t tasks, const Execution& execution,

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <thread>
 
 #include "support.hpp"
@@ -11,6 +12,40 @@ TEST_CASE("every task runs once") {
         run_tasks(runs.size(), {threads, {}}, [&](std::size_t task, Job&) { ++runs[task]; });
         CHECK(runs == std::vector<int>(1000, 1));
     }
+}
+
+TEST_CASE("tasks that pause all finish, and only the last few are open at once") {
+    for (const int threads : {1, 2, 7}) {
+        std::vector<int> turns(50);
+        std::atomic<int> open{0};
+        std::vector<int> open_at_start(turns.size());
+        run_in_turns(turns.size(), {threads, {}}, [&](std::size_t task, Job&) -> Turn {
+            open_at_start[task] = ++open;
+            return [&, task] {
+                const bool more = ++turns[task] < 20;
+                open -= more ? 0 : 1;
+                return more;
+            };
+        });
+        CHECK(turns == std::vector<int>(50, 20));
+        CHECK(*std::max_element(open_at_start.begin(), open_at_start.end()) <= 2 * threads);
+    }
+}
+
+TEST_CASE("three long tasks share two threads") {
+    // None can finish before all have started.
+    const Execution two{2, {}};
+    std::atomic<int> started{0};
+    std::atomic<bool> starved{thread_count(two) < 2};
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(30);
+    run_in_turns(3, two, [&](std::size_t, Job&) -> Turn {
+        ++started;
+        return [&] {
+            starved = starved || std::chrono::steady_clock::now() > deadline;
+            return started < 3 && !starved;
+        };
+    });
+    CHECK(starved == (thread_count(two) < 2));
 }
 
 TEST_CASE("the earliest failure reaches the caller") {

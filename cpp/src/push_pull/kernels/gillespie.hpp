@@ -36,10 +36,8 @@ public:
             run.spend(counts, random.streams.fork(running));
             const M outgrown = run.outgrown();
             if (any(outgrown)) {
-                // Candidate j of n arrives at a Beta(j, n - j + 1) fraction of the span.
-                const R before = random.gamma(run.spent(), outgrown);
-                const R after = random.gamma(candidates - run.spent() + 1.0, outgrown);
-                span = select(outgrown, span * before / (before + after), span);
+                const R share = random.arrival(run.spent(), candidates, outgrown);
+                span = select(outgrown, span * share, span);
             }
             remaining = remaining - span;
         }
