@@ -102,12 +102,14 @@ def load_traces(
 
     Args:
         time, cell, input, readout: the columns, by name or by number from 1, where the header
-            leaves a doubt. A cell may take several, such as ["field", "track"].
+            leaves a doubt. A cell may take several, such as ["field", "track"]. A pattern
+            such as readout="Cell*" chooses the columns of a wide table.
         where: keeps the rows that have this value, or one of these values, in each named column.
         layout: "long" has a row for each cell and time, "rows" a row for each cell with the times
             in the header, "columns" a column for each cell, and "snapshots" a row for each cell
             that was measured once. By default it is told from the header.
-        time_unit: that of the file's times, if it does not say. Times with a unit become seconds.
+        time_unit: that of the file's times, if it does not say, or the interval of its frames,
+            such as "30s". Times with a unit become seconds.
         sheet, encoding: as for `load_ligand`.
     """
     from ._files.cells import Request, read_cells

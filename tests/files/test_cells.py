@@ -73,6 +73,12 @@ def test_where_keeps_rows_before_they_are_read(load):
         (",t0,t60,t120\na,1,2,3\nb,4,,6\n", {}),
         (",a,b\n0,1,4\n60,2,\n120,3,6\n", {"layout": "columns"}),
         ("time,a,b\n0,1,4\n120,3,6\n60,2,\n", {"layout": "columns"}),
+        ("frame,a,b\n0,1,4\n1,2,\n2,3,6\n", {"readout": "*", "time_unit": "1 min"}),
+        ("cell,0,2,4\na,1,2,3\nb,4,,6\n", {"time_unit": "30s"}),
+        (
+            "frame,cell,X*,Xp\n0,a,1,0\n2,a,2,0\n4,a,3,0\n0,b,4,0\n4,b,6,0\n",
+            {"readout": "X*", "time_unit": "0,5 min"},
+        ),
         ("time,cell,v\n10:00:00,a,1\n10:01:00,a,2\n10:02:00,a,3\n10:00:00,b,4\n10:02:00,b,6\n", {}),
     ],
 )
@@ -86,7 +92,60 @@ def test_numbered_columns_are_cells_under_one_input(load):
     with pytest.warns(cs.CellsenseWarning, match="skipped 5 'Average'"):
         data = load("frame,L,ROI 1,ROI 2,Average\n1,7,1,3,2\n2,8,2,4,3\n")
     assert data.readout.values.tolist() == [[1, 2], [3, 4]]
-    assert (data.input.dims, data.time.attrs) == (("time",), {})
+    assert (data.input.dims, data.time.attrs) == (("time",), {"units": "frames"})
+
+
+WIDE = """time,Cell 1,Cell 2,Cell 3,Cell 4,Temp (C),Cell mean,CO2
+0,1,2,3,4,37,2.5,5
+1,2,3,4,5,37,3.5,5
+"""
+
+
+@pytest.mark.parametrize("layout", [None, "columns"])
+def test_columns_outside_the_numbered_family_are_skipped_by_name(load, layout):
+    with pytest.warns(cs.CellsenseWarning, match=r"skipped 6 'Temp \(C\)'.*'CO2'.*'Cell \*'"):
+        data = load(WIDE, layout=layout)
+    assert data.readout.values.tolist() == [[1, 2], [2, 3], [3, 4], [4, 5]]
+
+
+def test_a_pattern_chooses_the_cells(load):
+    with pytest.warns(cs.CellsenseWarning, match="as unlike as 2 'Cell 1', 7 'Cell mean'"):
+        assert load(WIDE, readout="cell*").sizes["cell"] == 5
+    measures = "time,Area1,Mean1,Area2,Mean2\n0,9,1,8,2\n1,9,3,8,4\n"
+    assert load(measures, readout="Area*").readout.values.tolist() == [[9, 9], [8, 8]]
+    with pytest.warns(cs.CellsenseWarning, match="skipped 2 'Area1', 4 'Area2'"):
+        assert load(measures).readout.values.tolist() == [[1, 3], [2, 4]]
+
+
+def test_wells_are_one_family_and_two_strains_are_not(load):
+    rows = "\n0" + ",1" * 12 + "\n1" + ",2" * 12
+    wells, strains = (
+        "time," + ",".join(f"{stem}{i}" for stem in stems for i in range(6)) + rows
+        for stems in ("AB", ["wt_", "mut_"])
+    )
+    assert load(wells).sizes["cell"] == 12
+    with pytest.raises(ValueError, match=r"--readout 'wt_\*'"):
+        load(strains)
+    with pytest.warns(cs.CellsenseWarning, match="as unlike as 2 'wt_0', 8 'mut_0'"):
+        assert load(strains, layout="columns").sizes["cell"] == 12
+
+
+def test_timestamps_that_jitter_are_joined_into_frames(load):
+    text = "cell,time (s),v\na,0,1\na,31,2\na,60,3\nb,1,4\nb,{},6\n"
+    with pytest.warns(cs.CellsenseWarning, match="by up to 2 s within a frame.* 3 frames"):
+        data = load(text.format(58))
+    np.testing.assert_array_equal(data.readout, [[1, 2, 3], [4, NAN, 6]])
+    assert data.time.values.tolist() == [0.5, 31, 59]
+    # Between two frames, or twice in one.
+    assert load(text.format(46)).sizes["time"] == load(text.format(2)).sizes["time"] == 5
+
+
+def test_frames_beside_a_time_of_unknown_name_warn(load):
+    text = "FRAME,Zeit [min],response\n0,0,1\n1,0.5,2\n"
+    with pytest.warns(cs.CellsenseWarning, match=r"from 1 'FRAME'.*2 'Zeit \[min\]'.*--time"):
+        load(text)
+    assert load(text, time="FRAME").time.values.tolist() == [0, 1]
+    assert load(text, time="Zeit").time.values.tolist() == [0, 30]
 
 
 def test_repeated_headers_as_trackmate_writes_them(load):
@@ -132,6 +191,10 @@ def test_a_dose_in_a_cells_first_row_is_its_dose(load):
         ("cell,0,1,1.0\na,1,2,3\n", {"layout": "rows"}, "'1', 4 '1.0' have one time"),
         ("cell,t0,t1,tZ,t3\na,1,2,3,4\n", {}, "'tZ' stands among the times"),
         ("5,3,4\n7,2,9\n", {}, "no header"),
+        (WIDE, {"readout": "ROI*"}, r"no free column matches 'ROI\*'"),
+        (LONG, {**NAMED, "time_unit": "30s"}, "times are in min, so they take no interval"),
+        ("frame,v\n0,1\n1,2\n", {"time_unit": "min"}, "their interval, such as 2min"),
+        *((LONG, {"time_unit": x}, "interval such as 30s") for x in ("30", "0s", "-1s")),
         ("cell,time,v\n1,0,\n1,1,NA\n", {}, "all values of the readout are missing"),
         (
             "Zeit,dose,response\n" + "".join(f"{i},1,2\n" for i in range(6)),

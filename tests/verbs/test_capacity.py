@@ -1,6 +1,7 @@
 """The capacity over doses, against known channels."""
 
 import json
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -95,6 +96,14 @@ def test_bad_input(dose, response, message):
 def test_few_cells_warn_and_a_constant_response_gives_nothing():
     with pytest.warns(cs.PrecisionWarning, match="'a' has only 10 cells"):
         assert capacity(["a", "b"] * 10, [3] * 20).bits == pytest.approx(0, abs=1e-12)
+
+
+def test_the_doses_on_the_plot_stay_apart():
+    dose = np.repeat([0, 0.1, 5, 10, 25, 50, 75, 100, 250, 500, 1000, 5000], 30)
+    figure = capacity(dose, rng().normal(size=len(dose))).plot()
+    figure.draw_without_rendering()
+    boxes = [x.get_window_extent() for x in figure.axes[0].get_xticklabels()]
+    assert min(b.x0 - a.x1 for a, b in pairwise(boxes)) > 3
 
 
 def test_the_command(run, tmp_path):

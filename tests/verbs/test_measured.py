@@ -57,6 +57,8 @@ def test_unrelated_traces_give_nothing(interval):
 
 
 def test_too_few_independent_samples_warn():
+    with pytest.warns(cs.PrecisionWarning, match=r"are rough\. Record"):
+        estimate(*gaussian_pair(rng(), 60, 1))
     with pytest.warns(cs.PrecisionWarning, match=r"worth only about \d independent samples"):
         estimate(*slow(rng(), (2, 5000), 1e-3))
     with pytest.warns(cs.PrecisionWarning, match="the most that 500 samples can show"):
@@ -102,7 +104,7 @@ def test_one_long_track_among_many_short_ones():
 
 def test_cells_under_one_input_count_its_time_course():
     L, drift = slow(rng(), (2, 400), 0.02)
-    with pytest.warns(cs.PrecisionWarning, match="All cells follow one input"):
+    with pytest.warns(cs.PrecisionWarning, match="likely too low. All cells follow one input"):
         result = estimate(L, drift + 0.3 * rng(2).normal(size=(100, 400)))
     assert_near(result, 0)
     assert result.shared_input
@@ -165,13 +167,32 @@ VARIED = np.random.default_rng(0).normal(size=40)
         (VARIED, [*VARIED[1:], "n.d."], {}, "element 39 is 'n.d.'"),
         (VARIED, [np.inf, *VARIED[1:]], {}, "x at cell 0, point 0"),
         (pd.Series(VARIED), pd.Series(VARIED)[::-1], {}, "different pandas indexes"),
-        (VARIED, VARIED, {"lag": 0.5}, "no two times lie a lag of 0.5 apart"),
+        (VARIED, VARIED, {"lag": 0.5}, "a lag of 0.5 samples apart; they are 1 sample apart"),
         (VARIED, VARIED, {"lag": []}, "lag must be a finite number"),
     ],
 )
 def test_bad_input(L, x, options, message):
     with pytest.raises(ValueError, match=message):
         estimate(L, x, **options)
+
+
+def test_the_command_says_what_it_read(run):
+    L, x = gaussian_pair(rng(), (12, 5), 1)
+    cell, frame = np.indices(L.shape).reshape(2, -1)
+    columns = {"track": cell, "frame": frame, "L": L.ravel(), "gfp": x.ravel()}
+    table = pd.DataFrame(columns | {"strain": np.array(["wt", "a", "b"])[cell % 3]})
+    table.to_csv("t.csv", index=False)
+    assert "strain = wt, a, b (keep one with --where" in run("estimate", "t.csv")[1]
+    text = run("estimate", "t.csv", "--where", "strain=wt")[1]
+    assert ("pooled" in text, "time frame" in " ".join(text.split())) == (False, True)
+
+    options = ["--where", "strain=a", "--where", "strain=b", "--time-unit", "30s", "--lag", "30"]
+    _, output, error = run("estimate", "t.csv", *options, "--json")
+    report = json.loads(output)
+    read = report["data"]
+    assert read["where"] == read["pooled"] == {"strain": ["a", "b"]}
+    assert (read["time"], read["cell"], report["lag_unit"]) == ("frame", ["track"], "s")
+    assert error == f"warning: {report['warnings'][0]}\n"
 
 
 def test_the_command(run, tmp_path):

@@ -1,5 +1,8 @@
 """The estimate command."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,8 +10,6 @@ import numpy as np
 
 import cellsense as cs
 
-from .._files.quantities import parse_quantity
-from .._files.units import NUMBER, TIME
 from .._support.arguments import as_choice
 from .._support.broadcast import label_of
 from .._support.summary import Summary
@@ -21,14 +22,18 @@ if TYPE_CHECKING:
 
 # More values than this, of an input that each cell keeps, are taken as a continuous one.
 _MOST_DOSES = 50
-_MOST_LAGS = 1000
+# A column of more values than this is no strain or condition.
+_MOST_GROUPS = 12
 
 
 def estimate(
     file: Annotated[Path, opt.argument("FILE", "A text, .gz or .xlsx table.")],
     *,
     input: Annotated[str | None, option("COLUMN", "The input or dose, by name or number.")] = None,
-    readout: Annotated[str | None, option("COLUMN", "The response.")] = None,
+    readout: Annotated[
+        str | None,
+        option("COLUMN", "The response, or a pattern such as 'Cell*' for a column each."),
+    ] = None,
     time: Annotated[str | None, option("COLUMN", "The times.")] = None,
     cell: Annotated[
         list[str] | None, option("COLUMN", "What names a cell. May be repeated.")
@@ -44,7 +49,10 @@ def estimate(
             "snapshots (no time). [default: from the header]",
         ),
     ] = None,
-    time_unit: opt.TimeUnit = None,
+    time_unit: Annotated[
+        str | None,
+        option("UNIT", "That of the times, if the table gives none, or a frame's interval: 30s."),
+    ] = None,
     sheet: opt.Sheet = None,
     encoding: opt.Encoding = None,
     compute: Annotated[
@@ -55,7 +63,8 @@ def estimate(
         str | None,
         option(
             "TIMES",
-            "Take the readout this much later: a time, or the best of a list or FROM:TO:STEP.",
+            "Take the readout this much later: a time such as 2min, or the best of a list or "
+            "FROM:TO:STEP. A bare number is in seconds, if the table's times have a unit.",
         ),
     ] = None,
     seed: opt.Seed = None,
@@ -70,40 +79,89 @@ def estimate(
     """
     if compute is not None:
         as_choice("--compute", compute, ("information", "capacity"))
-    data = cs.load_traces(
-        file,
-        time=time,
-        cell=cell or None,
-        input=input,
-        readout=readout,
-        where=_conditions(where or []),
-        layout=layout,
-        time_unit=time_unit,
-        sheet=sheet,
-        encoding=encoding,
-    )
-    if "input" not in data:
-        raise ValueError(f"{file}: it is not plain which column is the input; name it with --input")
-    compute = compute or ("capacity" if _has_doses(data) else "information")
-    result: cs.Capacity | cs.MeasuredInformation
-    if compute == "information":
-        result = cs.estimate_information(
-            data.input, data.readout, lag=_lags(lag, data), threads=threads
+    wanted = _conditions(where or [])
+    with _recorded_warnings() as doubts:
+        data = cs.load_traces(
+            file,
+            time=time,
+            cell=cell or None,
+            input=input,
+            readout=readout,
+            where=wanted,
+            layout=layout,
+            time_unit=time_unit,
+            sheet=sheet,
+            encoding=encoding,
         )
-    elif lag is None:
-        result = cs.capacity(data.input, data.readout, seed=seed, threads=threads)
-    else:
-        raise ValueError("--lag is for an input that changes in time, and not for a capacity")
+        if "input" not in data:
+            raise ValueError(
+                f"{file}: it is not plain which column is the input; name it with --input"
+            )
+        compute = compute or ("capacity" if _has_doses(data) else "information")
+        result: cs.Capacity | cs.MeasuredInformation
+        if compute == "information":
+            result = cs.estimate_information(
+                data.input, data.readout, lag=0 if lag is None else lag, threads=threads
+            )
+        elif lag is None:
+            result = cs.capacity(data.input, data.readout, seed=seed, threads=threads)
+        else:
+            raise ValueError("--lag is for an input that changes in time, and not for a capacity")
     read = {
+        "file": str(file),
         "layout": data.attrs["layout"],
+        "where": wanted,
         "input": label_of(data.input, "input"),
         "readout": label_of(data.readout, "readout"),
+        "time": data.attrs.get("time_column"),
+        "cell": data.attrs["cell_columns"],
         "cells": data.sizes["cell"],
         "times": data.sizes.get("time", 1),
+        "pooled": _pooled(data),
     }
-    rows = [(name, str(value)) for name, value in read.items()]
-    document = {"compute": compute, "data": {"file": str(file), **read}, **result.to_dict()}
-    shown.report(document, Summary("Data", rows), result._summary(), drawn=result)
+    document = {"compute": compute, "data": read, **result.to_dict(), "warnings": doubts}
+    shown.report(document, _summary(read), result._summary(), drawn=result)
+
+
+@contextmanager
+def _recorded_warnings() -> Iterator[list[str]]:
+    """They are still shown."""
+    messages: list[str] = []
+    show = warnings.showwarning
+
+    def record(message: Any, *details: Any, **more: Any) -> None:
+        messages.append(str(message))
+        show(message, *details, **more)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = record
+        yield messages
+
+
+def _pooled(data: "Dataset") -> dict[str, list[Any]]:
+    """The unused columns that sort the cells into a few groups."""
+    unused = set(data.coords) - {"cell", "time", "header", *data.attrs["cell_columns"]}
+    found = {
+        str(x): list(dict.fromkeys(data[x].dropna("cell").values.tolist()))
+        for x in data.coords
+        if x in unused
+    }
+    most = min(_MOST_GROUPS, data.sizes["cell"] / 2)
+    return {name: values for name, values in found.items() if 1 < len(values) <= most}
+
+
+def _summary(read: dict[str, Any]) -> Summary:
+    def groups(columns: dict[str, list[Any]]) -> str:
+        return "; ".join(f"{name} = {', '.join(map(str, x))}" for name, x in columns.items())
+
+    pooled = groups(read["pooled"])
+    shown = read | {
+        "file": "",
+        "where": groups(read["where"]),
+        "cell": ", ".join(read["cell"]),
+        "pooled": pooled and f"{pooled} (keep one with --where COLUMN=VALUE)",
+    }
+    return Summary("Data", [(name, str(value)) for name, value in shown.items() if value])
 
 
 def _conditions(where: list[str]) -> dict[str, list[str]]:
@@ -120,19 +178,3 @@ def _has_doses(data: "Dataset") -> bool:
     if data.input.dtype == object:
         return True
     return len(np.unique(data.input)) <= min(_MOST_DOSES, data.sizes["cell"] / 2)
-
-
-def _lags(text: str | None, data: "Dataset") -> Any:
-    """They can have a unit only if the file's times have one."""
-    if text is None:
-        return 0.0
-    dimension = TIME if "time" in data.coords and data.time.attrs.get("units") else NUMBER
-    name = "--lag" if dimension == TIME else "--lag, as the file's times have no unit,"
-    values = [parse_quantity(x, name, dimension) for x in text.split(":" if ":" in text else ",")]
-    if ":" not in text:
-        return values
-    if len(values) != 3 or not (
-        values[2] > 0 and 0 <= (values[1] - values[0]) / values[2] < _MOST_LAGS
-    ):
-        raise ValueError(f"--lag takes FROM:TO:STEP with up to {_MOST_LAGS} steps, got {text!r}")
-    return np.arange(values[0], values[1] + 1e-6 * values[2], values[2])

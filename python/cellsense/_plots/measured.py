@@ -27,7 +27,7 @@ def lags(ax: Axes, scan: Mapping[str, Floats], best: float, unit: str) -> None:
 def weights(ax: Axes, doses: list[str], shares: Floats, name: str) -> None:
     ax.bar(range(len(doses)), shares, color=BLUE, label="best input")
     ax.axhline(1 / len(doses), color=GREY, linestyle="--", label="equal weights")
-    crowded = sum(map(len, doses)) > 40
+    crowded = len(doses) * (max(map(len, doses)) + 1) > 50
     ax.set_xticks(range(len(doses)), doses, parse_math=False, rotation=90 if crowded else 0)
     ax.set_xlabel(name, parse_math=False)
     ax.set_ylabel("probability")

@@ -39,7 +39,7 @@ def _cells_in(frame: Frame, request: Request, path: Path) -> xr.Dataset:
     ]
     for name, wanted in request.where.items():
         frame = _rows_with(frame, named_column(columns, name), wanted)
-    return to_dataset(path, frame, assign_roles(frame, columns, request), request.time_unit)
+    return to_dataset(path, frame, assign_roles(path, frame, columns, request), request)
 
 
 def _rows_with(frame: Frame, column: Column, wanted: list[Any]) -> Frame:

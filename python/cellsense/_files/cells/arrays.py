@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +13,17 @@ from ..._support.arguments import Floats, require_memory
 from ..._support.errors import warn
 from ..labels import split_unit
 from ..quantities import parse_quantity
-from ..reader.asides import is_summary
-from ..reader.clocks import is_clock, read_clock
 from ..reader.headers import Column, listed, stated_unit, unit_of_time
-from ..units import TIME, size_of
-from .frames import Frame, Indices, Texts
-from .roles import FIELDS, FRAMES, Roles, time_in_header
+from ..units import TIME
+from .frames import Frame, Indices
+from .roles import FIELDS, Request, Roles, time_in_header
+from .times import distinct_times, in_frames, read_times, with_interval
 
 _OWN_NAMES = ("cell", "time", "input", "readout")
 
 
-def to_dataset(path: Path, frame: Frame, roles: Roles, time_unit: str | None) -> xr.Dataset:
+def to_dataset(path: Path, frame: Frame, roles: Roles, request: Request) -> xr.Dataset:
+    time_unit = None if request.interval else request.time_unit
     if roles.layout == "columns":
         data = _from_columns(path, frame, roles, time_unit)
     else:
@@ -45,7 +43,11 @@ def to_dataset(path: Path, frame: Frame, roles: Roles, time_unit: str | None) ->
             data[name].attrs = _description(frame, column, name)
     if data.readout.isnull().all():
         raise ValueError(f"all values of the readout are missing, in {listed(roles.readouts[:3])}")
-    return data.assign_attrs(layout=roles.layout)
+    if request.interval and "time" in data.coords:
+        data["time"] = with_interval(data.time.variable, request.interval, request.time_unit or "")
+    if roles.time and roles.time.label:
+        data.attrs["time_column"] = roles.time.label
+    return data.assign_attrs(layout=roles.layout, cell_columns=[x.label for x in roles.cell])
 
 
 class _Cells:
@@ -100,7 +102,8 @@ def _from_long(
     path: Path, frame: Frame, roles: Roles, cells: _Cells, time_unit: str | None
 ) -> xr.Dataset:
     assert roles.time
-    when, time = _distinct_times(*_times(path, frame, roles.time, time_unit))
+    when, time = distinct_times(*read_times(path, frame, roles.time, time_unit))
+    when, time = in_frames(path, when, time, cells.of_row)
     shape = len(cells), len(time)
     try:
         require_memory("a table of cells and times", shape, 25)
@@ -150,27 +153,23 @@ def _from_rows(frame: Frame, roles: Roles, cells: _Cells, time_unit: str | None)
         raise ValueError(
             "only some times in the header have a unit; give time_unit= or --time-unit"
         )
-    when, time = _distinct_times(np.array(times), any(units))
+    when, time = distinct_times(np.array(times), units[-1] or units[0] or "")
     if repeat := _first_repeat(when, len(time)):
         raise ValueError(f"the columns {listed([roles.readouts[i] for i in repeat])} have one time")
     return xr.Dataset({"readout": (("cell", "time"), values[:, np.argsort(when)])}, {"time": time})
 
 
 def _from_columns(path: Path, frame: Frame, roles: Roles, time_unit: str | None) -> xr.Dataset:
-    times = np.arange(len(frame.lines), dtype=float), False
-    when, time = _distinct_times(
-        *(_times(path, frame, roles.time, time_unit) if roles.time else times)
+    times = np.arange(len(frame.lines), dtype=float), ""
+    when, time = distinct_times(
+        *(read_times(path, frame, roles.time, time_unit) if roles.time else times)
     )
     if repeat := _first_repeat(when, len(time)):
         raise ValueError(
             f"{_both(frame, repeat)} have the same time; keep one with where= or --where, or give "
             "the column that tells them apart as cell= or --cell"
         )
-    if summaries := [x for x in roles.readouts if is_summary(x.label)]:
-        warn(f"{path}: skipped {listed(summaries)}, as no cell; if it is one, rename it")
-    columns = [x for x in roles.readouts if x not in summaries]
-    if not columns:
-        raise ValueError("it has no column for a cell")
+    columns = roles.readouts
     order = np.argsort(when)
     values = np.array([_numbers(frame, column)[order] for column in columns])
     names = np.array([x.label for x in columns], dtype=object)
@@ -200,39 +199,6 @@ def _input_by_cell(path: Path, frame: Frame, column: Column, cells: _Cells) -> A
                 "numbers were read as labels too"
             )
     return values[codes[cells.first_row]]
-
-
-def _times(path: Path, frame: Frame, column: Column, given: str | None) -> tuple[Floats, bool]:
-    """Those of the rows, and whether they are in seconds."""
-    unit = unit_of_time(frame.layout, column, given)
-    if column.name in FRAMES and given:
-        raise ValueError(f"{column.label!r} counts frames, which have no time_unit")
-    unit = "" if unit.lower() in (*FRAMES, "a.u.", "au") else unit
-    cells = frame.columns[column.position]
-    if not isinstance(cells, Texts):
-        times, in_seconds = cells * float(size_of(unit, "time", TIME)), bool(unit)
-    elif is_clock(cells.cells[0]):
-        lines = frame.lines[np.unique(cells.codes, return_index=True)[1]]
-        rows = [(int(line), [cell]) for line, cell in zip(lines, cells.cells, strict=True)]
-        seconds = np.array(read_clock(path, replace(frame.layout, rows=rows), 0, unit, None))
-        times, in_seconds = (seconds - seconds.min())[cells.codes], True
-    else:
-        read = partial(
-            parse_quantity, name="time", dimension=TIME, unit=unit, notation=frame.notation
-        )
-        times = frame.numbers(column.position, "time", read)
-        in_seconds = bool(unit) or any(cell[-1:].isalpha() for cell in cells.cells)
-    if not np.isfinite(times).all():
-        raise frame.error(np.argmin(np.isfinite(times)), "the time is missing or infinite")
-    return times, in_seconds
-
-
-def _distinct_times(times: Floats, in_seconds: bool) -> tuple[Indices, xr.Variable]:
-    """Each one's index among the sorted times. Those that differ by rounding alone are one."""
-    codes, distinct = pd.factorize(times, sort=True)
-    new = np.diff(distinct, prepend=-np.inf) > 1e-14 * np.abs(distinct).max()
-    attributes = {"units": "s"} if in_seconds else {}
-    return (np.cumsum(new) - 1)[codes], xr.Variable("time", distinct[new], attributes)
 
 
 def _first_repeat(slots: Indices, count: int) -> tuple[int, int] | None:

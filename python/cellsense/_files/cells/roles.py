@@ -6,18 +6,20 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._support.arguments import as_choice, show
+from ..._support.errors import warn
 from ..labels import fold, is_note
-from ..quantities import parse_quantity
-from ..reader.asides import is_summary
+from ..quantities import parse_quantity, split_quantity
 from ..reader.headers import TIMES, Column, column_of, first_group, listed, named_column
 from ..reader.rows import starts_as_number
 from ..reader.unit_rows import known_units
 from ..units import TIME, dimension_of, size_of
+from .families import cell_columns, how_to_choose, matching, numbered_cells
 from .frames import Frame
 
 LAYOUTS = ("long", "rows", "columns", "snapshots")
@@ -41,7 +43,6 @@ _NUMBERED = re.compile(
 )
 # R puts an X before a header that is a number.
 _TIME_STEMS = ("", "t", "time", "tp", "frame", "x")
-_CELL_STEMS = ("", "cell", "track", "trace", "roi", "mean")
 
 Choice = str | int
 
@@ -57,6 +58,8 @@ class Request:
     where: dict[Choice, list[Any]]
     layout: str | None
     time_unit: str | None
+    # How many of that unit one count of the times is, if it was given as in "30s".
+    interval: float | None
 
     @classmethod
     def of(
@@ -74,8 +77,7 @@ class Request:
             raise ValueError(f"where must have a value for each column, got {show(where)}")
         if layout is not None:
             as_choice("layout", layout, LAYOUTS)
-        size_of("" if time_unit is None else str(time_unit), "time_unit", TIME)
-        return cls(time, cells, input, readout, wanted, layout, time_unit)
+        return cls(time, cells, input, readout, wanted, layout, *_unit_and_interval(time_unit))
 
     def is_text(self, label: str) -> bool:
         names = _folded(self.cell) or {*_CELLS[0], *_CELLS[1]}
@@ -118,10 +120,11 @@ class Roles(NamedTuple):
     others: list[Column]
 
 
-def assign_roles(frame: Frame, columns: list[Column], request: Request) -> Roles:
+def assign_roles(path: Path, frame: Frame, columns: list[Column], request: Request) -> Roles:
+    pattern = _pattern(columns, request.readout)
     time, input, readout = (
         None if choice is None else named_column(columns, choice)
-        for choice in (request.time, request.input, request.readout)
+        for choice in (request.time, request.input, None if pattern else request.readout)
     )
     cell = [named_column(columns, choice) for choice in request.cell]
     taken = [x for x in (time, input, readout, *cell) if x]
@@ -143,32 +146,36 @@ def assign_roles(frame: Frame, columns: list[Column], request: Request) -> Roles
     filters = {named_column(columns, name) for name in request.where}
     free = [x for x in free if x not in (time, input, *cell)]
     data = [x for x in free if x not in filters and _may_be_data(frame, x)]
+    if pattern and not (data := matching([x for x in free if x.label], pattern)):
+        raise ValueError(f"no free column matches {pattern!r}; its columns are {listed(columns)}")
 
     layout = request.layout
     if layout in (None, "long", "snapshots"):
-        readout = readout or _by_name(free, _READOUTS, "readout")
+        readout = readout or _by_name(data if pattern else free, _READOUTS, "readout")
     elif readout or (cell and layout == "columns"):
         raise ValueError(
             f"the layout {layout!r} has no column of {'readouts' if readout else 'cells'}"
         )
     if not layout and not readout:
-        layout = _wide_layout(frame, data, time, bool(cell))
+        if not time:
+            layout = _rows_layout(frame, data)
+        elif not cell and (len(data) > 1 if pattern else numbered_cells(data)):
+            layout = "columns"
     # A DataFrame's index has no header, also once it is saved.
     index = [x for x in free if not x.label and frame.layout.line][:1]
     if layout == "rows":
         readouts = _time_columns(data)
         cell = cell or [x for x in index if not frame.has_numbers(x.position)]
     elif layout == "columns":
-        readouts = data
+        readouts = cell_columns(path, data, chosen=bool(pattern))
         time = time or next(iter(index), None)
     else:
         measured = [x for x in data if frame.has_numbers(x.position)] if len(data) > 1 else data
         readouts = [readout] if readout else measured
         layout = layout or ("long" if time else "snapshots")
     if not readouts or (len(readouts) > 1 and layout in ("long", "snapshots")):
-        wide = f", or {_option('layout', 'columns')} if each is a cell" * bool(
-            readouts and not cell
-        )
+        wide = f", or {_option('layout', 'columns')} if each is a cell, or {how_to_choose(data)}"
+        wide *= bool(readouts and not cell)
         raise ValueError(f"{_undecided('readout', columns)}{wide}")
     if layout == "long" and not time:
         raise _undecided("time", columns)
@@ -176,6 +183,12 @@ def assign_roles(frame: Frame, columns: list[Column], request: Request) -> Roles
     others = [x for x in free if x not in used]
     if layout == "snapshots" and not request.layout:
         _refuse_hidden_time(frame, others)
+    clocks = [x for x in others if dimension_of(x.unit) == TIME]
+    if time and clocks and time.name in FRAMES and request.time is None:
+        warn(
+            f"{path}: the time is taken from {listed([time])}, so it counts frames; if it is "
+            f"{listed(clocks[:1])}, give that as time= or --time"
+        )
     return Roles(layout, time, cell, input, readouts, others)
 
 
@@ -184,6 +197,28 @@ def time_in_header(column: Column) -> tuple[str, str]:
     match = _NUMBERED.fullmatch(column.label)
     assert match
     return match["number"], match["unit"].strip("()[]_ ")
+
+
+def _unit_and_interval(time_unit: Any) -> tuple[str | None, float | None]:
+    if time_unit is None:
+        return None, None
+    unit, interval = str(time_unit), None
+    if starts_as_number(unit):
+        number, unit = split_quantity(unit, "time_unit")
+        if not (unit and 0 < (interval := float(number)) < np.inf):
+            raise ValueError(
+                f"time_unit is a unit, or a frame's interval such as 30s, got {show(time_unit)}"
+            )
+    size_of(unit, "time_unit", TIME)
+    return unit, interval
+
+
+def _pattern(columns: list[Column], choice: Choice | None) -> str:
+    """A star may also be part of a name, as in X*."""
+    if not isinstance(choice, str) or "*" not in choice:
+        return ""
+    named = (x for x in columns if fold(choice) in (fold(x.label), x.name))
+    return "" if any(named) else choice
 
 
 def _option(name: str, value: str) -> str:
@@ -229,14 +264,7 @@ def _time_columns(columns: list[Column]) -> list[Column]:
     return found
 
 
-def _wide_layout(
-    frame: Frame, data: list[Column], time: Column | None, has_cell: bool
-) -> str | None:
-    if time:
-        cells = [x for x in data if not is_summary(x.label)]
-        stems = set(map(_stem, cells))
-        numbered = None not in stems and (stems <= set(_CELL_STEMS) or len(cells) > 5 * len(stems))
-        return "columns" if numbered and len(cells) > 1 and not has_cell else None
+def _rows_layout(frame: Frame, data: list[Column]) -> str | None:
     times = [x for x in data if _stem(x) in _TIME_STEMS]
     if len(times) < 3:
         return None

@@ -3,26 +3,29 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core
-from ._estimate import neighbours_alike
-from ._plots import draw
-from ._support.arguments import Floats, as_floats, as_measurements, as_threads, show
-from ._support.broadcast import is_labelled, label_of, require_same_labels
-from ._support.errors import PrecisionWarning, warn
-from ._support.homes import public
-from ._support.runs import binned, decoder_rows
-from ._support.summary import Summarised, Summary, counted, number, with_error
+from .. import _core
+from .._estimate import neighbours_alike
+from .._plots import draw
+from .._support.arguments import Floats, as_floats, as_measurements, as_threads
+from .._support.broadcast import is_labelled, label_of, require_same_labels
+from .._support.errors import PrecisionWarning, warn
+from .._support.homes import public
+from .._support.runs import binned, decoder_rows
+from .._support.summary import Summarised, Summary, counted, percent, with_error
+from .lags import Clock, Traces, as_lags
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _ENOUGH_SAMPLES = 100
+# Fewer miss part of the input's range.
+_UNBIASED_SAMPLES = 30
 # The finest grid resolves no more.
 _MOST_BITS = 9
 _DRAWN_SAMPLES = 2000
@@ -36,7 +39,8 @@ class MeasuredInformation(Summarised):
     Attributes:
         bits, stderr, snr, snr_stderr, linear_snr, linear_snr_stderr, decoder, linear_decoder: as
             in `Information`.
-        lag: the one that was given, or the one with the most bits.
+        lag: the one that was given, or the one with the most bits, as the times realise it.
+        lag_unit: that of the time coordinate, or "samples" without one.
         lags: all that were given, as arrays "lag", "bits" and "stderr".
         samples, cells: how many pairs had both values, and in how many cells.
         independent_samples: what they are worth, given their correlation in time and within cells.
@@ -52,12 +56,13 @@ class MeasuredInformation(Summarised):
     decoder: dict[str, Floats]
     linear_decoder: dict[str, float]
     lag: float
+    lag_unit: str
     lags: dict[str, Floats]
     samples: int
     cells: int
     independent_samples: float
     shared_input: bool
-    # The names of the input and the readout, and the unit of the lag.
+    # The names of the input and the readout, and the unit that lags are shown in.
     _labels: tuple[str, str, str]
     _points: tuple[Floats, Floats]
 
@@ -66,15 +71,18 @@ class MeasuredInformation(Summarised):
         return draw(self._draw, ax)
 
     def _draw(self, ax: Axes) -> None:
-        from ._plots import decoders, measured
+        from .._plots import decoders, measured
 
         input_name, readout_name, unit = self._labels
+        clock = Clock(self.lag_unit, unit)
         if len(self.lags["lag"]) > 1:
-            measured.lags(ax, self.lags, self.lag, unit)
+            scan = self.lags | {"lag": clock.in_shown_unit(self.lags["lag"])}
+            measured.lags(ax, scan, clock.in_shown_unit(self.lag), unit)
         else:
             measured.samples(ax, *self._points, input_name, readout_name)
             decoders.decoders(ax, self.decoder, self.snr, self.linear_decoder, self.linear_snr)
-        ax.set_title(f"{with_error(self.bits, self.stderr, '±')} bits")
+        at = f" at a lag of {clock.show(self.lag)}" * bool(self.lag)
+        ax.set_title(f"{with_error(self.bits, self.stderr, '±')} bits{at}", parse_math=False)
 
     def _summary(self) -> Summary:
         cells = counted(self.cells, "cell") + " under one input" * self.shared_input
@@ -84,8 +92,9 @@ class MeasuredInformation(Summarised):
             ("independent", f"about {self.independent_samples:,.0f}"),
         ]
         if (count := len(self.lags["lag"])) > 1 or self.lag:
-            best = f", the best of {count}" * (count > 1)
-            rows.append(("lag", number(self.lag, self._labels[2]) + best))
+            show = Clock(self.lag_unit, self._labels[2]).show
+            best = f", the best of {count} from {show(self.lags['lag'])}" * (count > 1)
+            rows.append(("lag", show(self.lag) + best))
         return Summary("Information in the data", rows, self._doubts())
 
     def _doubts(self) -> tuple[str, ...]:
@@ -94,9 +103,10 @@ class MeasuredInformation(Summarised):
             worth, remedy = round(self.independent_samples), "Record for longer, or more cells."
             if self.shared_input:
                 remedy = "All cells follow one input, so only a longer record adds any."
+            low = ", and it is likely too low" * (self.independent_samples < _UNBIASED_SAMPLES)
             doubts.append(
                 f"The data are worth only about {worth} independent sample{'s' * (worth > 1)}, so "
-                f"the estimate and its error are rough. {remedy}"
+                f"the estimate and its error are rough{low}. {remedy}"
             )
         if self.bits > min(np.log2(self.samples) - 2.5, _MOST_BITS):
             doubts.append(
@@ -104,32 +114,6 @@ class MeasuredInformation(Summarised):
                 "information may be higher."
             )
         return tuple(doubts)
-
-
-class _Traces(NamedTuple):
-    # Over (cell, time).
-    L: Floats
-    x: Floats
-    times: Floats
-    unit: str
-
-    def lagged(self, lag: float) -> tuple[Floats, Floats]:
-        """L, and x that much later."""
-        if lag == 0:
-            return self.L, self.x
-        if len(self.times) < 2 or (np.diff(self.times) <= 0).any():
-            raise ValueError("a lag needs traces over increasing times")
-        step = float(np.median(np.diff(self.times)))
-        later = np.searchsorted(self.times, self.times + lag - step / 10).clip(
-            max=len(self.times) - 1
-        )
-        found = np.abs(self.times[later] - self.times - lag) <= step / 10
-        if not found.any():
-            raise ValueError(
-                f"no two times lie a lag of {lag:g} apart; they are {number(step, self.unit)} "
-                f"apart, and span {number(np.ptp(self.times), self.unit)}"
-            )
-        return self.L[:, found], self.x[:, later[found]]
 
 
 def estimate_information(
@@ -143,28 +127,35 @@ def estimate_information(
         L, x: of shape (cell, time) or (time,), with NaN for a gap. L may also be (time,) for all
             cells, or (cell, 1). Labelled arrays are paired by their dimensions, and those without
             a "time" are snapshots of independent cells.
-        lag: how much later than L the readout is taken: in the unit of the time coordinate, or
-            else in samples. Given several, the result is for the one with the most bits.
+        lag: how much later than L the readout is taken, which must be a whole number of frames.
+            A number is in the unit of the time coordinate (seconds, from `load_traces`), or else
+            in samples. Text may have a unit, as "2min" or the range "0:5min:30s". Given several,
+            the result is for the one with the most bits.
 
     >>> L, noise = np.random.default_rng(1).normal(size=(2, 10_000))
     >>> round(estimate_information(L, 3**0.5 * L + noise).bits, 1)
     1.0
     """
     traces, thread_count = _paired(L, x), as_threads(threads)
-    lags = np.atleast_1d(as_floats("lag", lag))
-    if lags.ndim > 1 or not lags.size or not np.isfinite(lags).all():
-        raise ValueError(f"lag must be a finite number or a list of them, got {show(lag)}")
-    found = [_core.estimate_information(*traces.lagged(each), thread_count) for each in lags]
-    scan = {"lag": lags.copy()} | {
-        key: np.array([x[key] for x in found]) for key in ("bits", "stderr")
-    }
+    lags = as_lags(lag, traces.clock)
+    actual, shares = np.array([traces.lagged(each)[2:] for each in lags]).T
+    if shares.min() < 0.5:
+        warn(
+            f"only {percent(round(shares.min(), 3))} of the samples have a partner "
+            f"{traces.clock.show(lags[shares.argmin()])} later, so the rest are not used; if the "
+            "times are uneven, load a column of frames as the time",
+            PrecisionWarning,
+        )
+    found = [_core.estimate_information(*traces.lagged(each)[:2], thread_count) for each in lags]
+    scan = {"lag": actual} | {key: np.array([x[key] for x in found]) for key in ("bits", "stderr")}
     best = int(np.argmax(scan["bits"]))
     result = MeasuredInformation(
         decoder=binned(found[best].pop("decoder"), "readout"),
-        lag=float(lags[best]),
+        lag=float(actual[best]),
+        lag_unit=traces.clock.unit,
         lags=scan,
-        _labels=(label_of(L, "input"), label_of(x, "readout"), traces.unit),
-        _points=_some_samples(*traces.lagged(lags[best])),
+        _labels=(label_of(L, "input"), label_of(x, "readout"), traces.clock.shown_unit),
+        _points=_some_samples(*traces.lagged(lags[best])[:2]),
         **found[best],
     )
     for doubt in result._doubts():
@@ -178,7 +169,7 @@ def estimate_information(
     return result
 
 
-def _paired(L: Any, x: Any) -> _Traces:
+def _paired(L: Any, x: Any) -> Traces:
     require_same_labels({"L": L, "x": x})
     time = next((v["time"] for v in (x, L) if is_labelled(v) and "time" in v.indexes), None)
     if is_labelled(L) and is_labelled(x):
@@ -206,10 +197,13 @@ def _paired(L: Any, x: Any) -> _Traces:
         )
     inputs, outputs = np.atleast_2d(np.broadcast_to(inputs, shape), outputs)
     if time is None:
-        return _Traces(inputs, outputs, np.arange(shape[-1], dtype=float), "samples")
-    if time.dtype.kind in "mM":
-        return _Traces(inputs, outputs, (time - time[0]).values / np.timedelta64(1, "s"), "s")
-    return _Traces(inputs, outputs, as_floats("time", time), time.attrs.get("units", ""))
+        times, unit = np.arange(shape[-1], dtype=float), "samples"
+    elif time.dtype.kind in "mM":
+        times, unit = (time - time[0]).values / np.timedelta64(1, "s"), "s"
+    else:
+        times, unit = as_floats("time", time), time.attrs.get("units", "")
+    shown = time.attrs.get("file_units", unit) if time is not None and unit == "s" else unit
+    return Traces(inputs, outputs, times, Clock(unit, shown))
 
 
 def _some_samples(L: Floats, x: Floats) -> tuple[Floats, Floats]:
