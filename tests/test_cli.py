@@ -50,6 +50,18 @@ def test_help_imports_no_model_and_yet_lists_their_names():
     assert {*cs.presets.__all__, *cs.motifs.__all__, *OBJECTIVES} <= set(re.findall(r"\w+", text))
 
 
+def test_an_instantaneous_design_has_true_bits(run_json):
+    report = run_json("design", "yeast", "--information", "--threads", 1, "--seed", 1)
+    measured = report["information"]
+    assert (report["best"]["tau_r"], report["best"]["system"], measured["threads"]) == (0, None, 1)
+    assert measured["system"]["tau_r"] > 0
+
+
+def test_a_cv_that_may_be_a_percentage(run):
+    assert "for 25%, write 0.25" in run("analyze", "cascade", "--set", "cv=25")[2]
+    assert "0.25 for 25%" in run("analyze", "ecoli", "--set", "cv=25%")[2]
+
+
 def test_a_fraction_is_not_rounded_to_1(run):
     assert "p = 0.9999999975\n" in run("analyze", "ecoli", "--set", "p=0.9999999975")[1]
 
@@ -69,6 +81,7 @@ def test_a_strong_signal_is_sent_to_information(run, command):
     output = run(*command, *strong)[1]
     assert "SNR 2.583 for a linear decoder, 66.2% below the theory" in output
     assert "`information`" in output
+    assert ("theory is off; simulation and exact value agree" in output) == (len(command) > 1)
     assert "`information`" not in run(*command, "ecoli")[1]
 
 
@@ -117,7 +130,12 @@ def test_a_system_supplies_the_budgets_that_are_not_given(run, run_json, ecoli):
     given = run_json("design", "ecoli", "--R_T", 1000)["given"]
     assert (given["R_T"], given["X_T"], given["power"]) == (1000, ecoli.X_T, ecoli.power)
     status, output, error = run("design", "yeast", "-o", "best.toml")
-    assert (status, "Diagnosis" in output, "fixed tau_r" in error) == (2, True, True)
+    best, saved = cs.diagnose(cs.presets.yeast()).best, cs.load("best.toml")
+    assert (status, "Diagnosis" in output, "the best tau_r is 0" in error) == (0, True, True)
+    assert 0.99 < cs.analyze(saved).snr / best.snr < 0.998
+    assert saved.signal == cs.presets.yeast().signal
+    with pytest.raises(ValueError, match=f"--tau_r {saved.tau_r:g} gives p = {saved.p:.4g}"):
+        cs.save(best.system, "best.toml")
     assert run("design", "yeast", "--tau_r", "5s", "-o", "best.toml")[0] == 0
     assert cs.load("best.toml").signal == cs.presets.yeast().signal
 

@@ -117,3 +117,19 @@ def test_a_new_pickle_names_no_module_that_could_move():
 
     assert Watcher(io.BytesIO(pickle.dumps([network, *classes, *results]))).load()[0] == network
     assert {x for x in modules if "cellsense" in x} == {"cellsense", "cellsense._parts"}
+
+
+def test_a_function_that_1_0_0_pickled_loads():
+    homes = {
+        "analysis": "analyze",
+        "design": "allocate cheapest cost_front optimize",
+        "diagnosis": "diagnose",
+        "files": "load load_ligand save",
+        "formula": "bits snr",
+        "plots": "plot",
+        "provenance": "build_info",
+        **{name: name for name in ("estimate", "exact", "simulate", "sweep", "validate")},
+    }
+    for home, names in homes.items():
+        for name in names.split():
+            assert pickle.loads(f"ccellsense._{home}\n{name}\n.".encode()) is getattr(cs, name)

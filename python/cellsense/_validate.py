@@ -139,7 +139,18 @@ class Validation(Summarised):
         labels = model_of(self.system).labels()
         ax.set(xlabel=f"present {labels.input}", ylabel=labels.readout)
         simulated = with_error(self.snr, self.stderr, "±")
-        ax.set_title(f"SNR {simulated} simulated, {number(self.theory)} in theory: {self.verdict}")
+        exact = "" if self.exact is None else f"{number(self.exact)} exact, "
+        snrs = f"SNR {simulated} simulated, {exact}{number(self.theory)} in theory"
+        ax.set_title(f"{snrs}\n{self._finding()}")
+
+    def _finding(self) -> str:
+        """The verdict is on the theory, and not on the simulation."""
+        if self.verdict == "agrees":
+            return "the theory holds"
+        if self.verdict == "inconclusive":
+            return "inconclusive on the theory"
+        confirmed = self.deviation is not None and abs(self.deviation) < 4
+        return "the theory is off" + "; simulation and exact value agree" * confirmed
 
     def _summary(self) -> Summary:
         analysis, has_exact = self.analysis, family_of(self.system).has_exact
@@ -161,7 +172,7 @@ class Validation(Summarised):
         notes = exact_notes(known, self.theory, self.exact_note if has_exact else "")
         if not self.converged:
             notes.append(budget_note(self.budget, "rtol", self.rtol))
-        return Summary("Validation", rows, tuple(notes))
+        return Summary(f"Validation: {self._finding()}", rows, tuple(notes))
 
 
 def describe_exact(exact: float | None, theory: float) -> str:

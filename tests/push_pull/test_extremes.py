@@ -9,7 +9,7 @@ MIXED = dict(cv=0.2, tau_L=300, mean=20, R_T=5000, X_T=10000, k1=2e5, k2=0.01, k
 
 
 def limit(result):
-    return dict(result._summary().rows)["limited by"]
+    return next(text for label, text in result._summary().rows if label.endswith("limited by"))
 
 
 @pytest.mark.parametrize("command", ["analyze", "design", "validate"])

@@ -107,3 +107,11 @@ def test_counts_forgive_rounding(ecoli):
 def test_bad_values_are_named(ecoli, changes, message):
     with pytest.raises(ValueError, match=message):
         ecoli.replace(**changes)
+
+
+def test_what_only_files_take_is_explained(ecoli):
+    with pytest.raises(TypeError, match="no 'kon'; write k1, or use System.from_dict"):
+        cs.System(cs.Signal(), R_T=1, X_T=1, kon=1, k2=1, kf=1, kr=1)
+    for make in (lambda: ecoli.replace(mean="50 nM"), lambda: cs.Signal(tau_L="1h")):
+        with pytest.raises(ValueError, match="only files and commands read units"):
+            make()

@@ -220,6 +220,7 @@ def test_a_sweep_file_sets_bits_beside_the_theory(run, tmp_path):
     status, output, _ = run("sweep", "plan.toml", "-o", "out.nc", "--seed", 1)
     result = cs.load("out.nc")
     assert (status, "information" in output, result.atol) == (0, True, 0.02)
-    assert len(cs.plot(result).axes[0].containers) == 2
+    # As rows of a table, which have no axis to be drawn along.
+    assert len(cs.plot(result.rename(R_T="point")).axes[0].containers) == 2
     with pytest.warns(cs.CellsenseWarning, match="atol will have no effect"):
         cs.sweep("plan.toml", compute="theory")

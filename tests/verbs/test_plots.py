@@ -35,6 +35,15 @@ def test_a_grid_of_one_snr_is_drawn_as_curves_along_its_longer_axis(ecoli):
     assert cs.plot(table).axes[0].get_ylabel() == "fraction of points at or below"
 
 
+def test_one_axis_shows_the_true_bits_beside_those_of_each_snr(ecoli):
+    options = dict(compute="theory,exact,information", atol=0.05, method="tau_leap", seed=1)
+    grid = cs.sweep(ecoli, axes={"R_T": [100, 1000]}, **options)
+    (ax,) = cs.plot(grid).axes
+    assert ax.get_xlabel() == "R_T"
+    expected = [cs.bits(grid.snr_theory), cs.bits(grid.snr_exact), grid.bits]
+    assert np.array_equal([line.get_ydata() for line in ax.lines], expected)
+
+
 def test_what_has_no_picture(ecoli):
     with pytest.raises(ValueError, match="plot takes the result of"):
         cs.plot(ecoli)

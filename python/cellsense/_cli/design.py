@@ -10,6 +10,8 @@ import typer
 import cellsense as cs
 
 from .._files.paths import require_writable
+from .._support.errors import warn
+from .._support.summary import percent, seconds
 from . import options as opt, tuning
 from .output import Shown
 
@@ -87,7 +89,7 @@ def design(
 
     SYSTEM alone is diagnosed. The options from --cv to --allocate design the paper's system for a
     budget or a target: SYSTEM then supplies the signal, tau_c, and any budget that is not given,
-    and a budget of inf is unlimited. Those from --vary to --threads tune any network.
+    and a budget of inf is unlimited. Those from --vary to --starts tune any network.
 
     \b
       cellsense design ecoli
@@ -100,12 +102,15 @@ def design(
     from .._network.files import SAVED_SUFFIXES
 
     values = opt.given(**vars(question))
+    opt.warn_if_percent(question.cv)
     if not (information or search.vary):
-        opt.refuse(opt.flags(seed=seed), "goes with --information or --vary")
+        opt.refuse(
+            opt.flags(seed=seed, threads=search.threads), "goes with --information or --vary"
+        )
     if name is None:
         opt.refuse(setup.flags() + opt.flags(vary=search.vary), "needs a SYSTEM")
     if not search.vary:
-        opt.refuse(opt.flags(**vars(search)), "goes with --vary")
+        opt.refuse(opt.flags(**vars(search) | {"threads": None}), "goes with --vary")
     system = None if name is None else setup.read(name)
     as_network = bool(search.vary) or not isinstance(system, cs.System | None)
     if output:
@@ -126,8 +131,14 @@ def design(
     data, summaries = result.to_dict(), [result._summary()]
     if best is result and data["system"]:
         summaries.append(best.system._summary())
+    if (information or output) and (near := best._nearly_instantaneous()) is not None:
+        warn(
+            "the best tau_r is 0, which needs infinite rates, so what is saved or simulated has "
+            f"tau_r = {seconds(near.tau_r)}, and {percent(near.snr / best.snr)} of the best SNR"
+        )
+        best = near
     if information:
-        measured = cs.information(best, seed=seed)
+        measured = cs.information(best, seed=seed, threads=search.threads)
         summaries.append(measured._summary())
         data["information"] = measured.to_dict()
     # The answer is shown even if it has no rate constants to save.

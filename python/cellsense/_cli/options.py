@@ -15,6 +15,7 @@ import typer
 
 from .._files.quantities import parse_quantity
 from .._files.units import ENERGY, NUMBER, TIME, Dimension
+from .._support.errors import warn
 
 SYSTEM_HELP = (
     "A TOML, SBML or Antimony file, a preset (ecoli, yeast), or a motif (adapting, bifunctional, "
@@ -139,7 +140,9 @@ class Setup:
         from .._models import family_of, find_model
 
         system = find_model(name, Path(), given(**vars(self) | {"changes": None}))
-        return family_of(system).changed(self.changes_to(system))
+        system = family_of(system).changed(self.changes_to(system))
+        warn_if_percent(system.signal and system.signal.cv)
+        return system
 
     def changes_to(self, system: Any) -> dict[str, Any]:
         from .._models import family_of
@@ -150,6 +153,11 @@ class Setup:
     def flags(self) -> list[str]:
         """Those that were given."""
         return ["--set"] * bool(self.changes) + flags(**vars(self) | {"changes": None})
+
+
+def warn_if_percent(cv: float | None) -> None:
+    if cv is not None and 5 <= cv <= 100:
+        warn(f"cv = {cv:g} is a spread of {cv:g} times the mean; for {cv:g}%, write {cv / 100:g}")
 
 
 def name_and_value(flag: str, entry: str, form: str, example: str) -> tuple[str, str]:

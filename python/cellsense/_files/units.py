@@ -81,7 +81,8 @@ def size_of(unit: str, name: str, dimension: Dimension) -> Fraction:
     if not unit or (dimension == NUMBER and _PURE_NUMBER.fullmatch(unit)):
         return Fraction(1)
     if dimension == NUMBER:
-        raise ValueError(f"{name} takes no unit, got {unit!r}")
+        hint = "; write a fraction, such as 0.25 for 25%" * (unit == "%")
+        raise ValueError(f"{name} takes no unit, got {unit!r}{hint}")
     found, size = _measure(unit)
     if found != dimension:
         raise ValueError(f"{name} is {_EXPECTED[dimension]}, got {unit!r}")

@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from .._support.homes import former_home
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+__getattr__ = former_home("plot")
 
 
 def draw(paint: Callable[[Axes], None], ax: Axes | None) -> Figure:

@@ -13,6 +13,8 @@ from .._support.summary import counted, number, percent
 from .style import GREEN, GREY, ORANGE, RED, plain_ticks
 
 _MOST_CURVES = 6
+_TRUE_BITS = "true information (bits)"
+_PREDICTED = {"snr_theory": "linear-noise theory", "snr_exact": "exact, for a linear decoder"}
 _SNRS = {
     "snr_theory": "SNR, linear-noise theory",
     "snr_exact": "SNR, exact",
@@ -23,39 +25,74 @@ _SNRS = {
 def sweep(result: xr.Dataset, ax: Axes) -> None:
     """The picture that suits what was computed."""
     snrs = [name for name in _SNRS if name in result]
-    if "bits" in result and "snr_simulated" not in result:
+    of_bits, of_rates = (
+        x in result and "snr_simulated" not in result for x in ("bits", "rate_events")
+    )
+    grid = result.squeeze()
+    along = _longest_axis(grid)
+    if along and len(grid.sizes) == 1:
+        _along_one_axis(grid.sortby(along), along, of_bits, of_rates, ax)
+    elif along and (of_bits or (len(snrs) == 1 and not of_rates)):
+        name, label = ("bits", _TRUE_BITS) if of_bits else (snrs[0], _SNRS[snrs[0]])
+        _curves(grid[name].sortby(along).transpose(..., along), label, ax)
+    elif of_bits:
         _true_bits(result, ax)
-    elif "rate_events" in result and "snr_simulated" not in result:
+    elif of_rates:
         _rates(result, ax)
     elif len(snrs) > 1:
         _agreement(result, snrs, ax)
     else:
-        _one_snr(result[snrs[0]], ax)
+        ax.ecdf(_positive(result[snrs[0]].values))
+        ax.set(xscale="log", xlabel=_SNRS[snrs[0]], ylabel="fraction of points at or below")
     plain_ticks(ax)
 
 
-def _one_snr(snr: xr.DataArray, ax: Axes) -> None:
-    """Curves along the longer of one or two axes. Any other sweep shows its distribution."""
-    shown, label = _positive(snr.values), _SNRS[str(snr.name)]
-    snr = snr.squeeze()
-    along = max(snr.dims, key=snr.sizes.__getitem__, default="point")
-    if snr.ndim > 2 or along == "point" or snr[along].dtype.kind not in "fiu":
-        ax.ecdf(shown)
-        ax.set(xscale="log", xlabel=label, ylabel="fraction of points at or below")
-        return
-    snr = snr.sortby(along).transpose(..., along)
-    x, style = snr[along].values, "o-" if snr.sizes[along] < 20 else "-"
-    if snr.ndim == 1:
-        ax.plot(x, snr, style, markersize=3.5)
-    else:
-        other = snr.dims[0]
-        for curve in snr[np.unique(np.linspace(0, len(snr) - 1, _MOST_CURVES).round().astype(int))]:
-            value = curve[other].item()
-            name = value if isinstance(value, str) else number(value)
-            ax.plot(x, curve, style, markersize=3.5, label=name)
-        some = f" ({_MOST_CURVES} of {len(snr):,})" * (len(snr) > _MOST_CURVES)
-        ax.legend(title=f"{other}{some}", loc="center left", bbox_to_anchor=(1, 0.5))
-    ax.set(xscale="log" if 0 < 30 * x[0] < x[-1] else "linear", xlabel=along, ylabel=label)
+def _longest_axis(grid: xr.Dataset) -> str | None:
+    """Of a grid of one or two axes, if it has numbers."""
+    along = str(max(grid.sizes, key=grid.sizes.__getitem__, default="point"))
+    fits = len(grid.sizes) <= 2 and along != "point" and grid[along].dtype.kind in "fiu"
+    return along if fits else None
+
+
+def _set_axis(axis: xr.DataArray, label: str, ax: Axes) -> None:
+    if not any(np.isfinite(np.asarray(line.get_ydata(), float)).any() for line in ax.lines):
+        raise ValueError("no point of the sweep has a result, so there is nothing to plot")
+    wide = 0 < 30 * axis[0] < axis[-1]
+    ax.set(xscale="log" if wide else "linear", xlabel=axis.name, ylabel=label)
+
+
+def _along_one_axis(grid: xr.Dataset, along: str, of_bits: bool, of_rates: bool, ax: Axes) -> None:
+    lines = {label: grid[name].values for name, label in _PREDICTED.items() if name in grid}
+    label, measured = "SNR", ("snr_simulated", "stderr", "simulated")
+    if of_bits:
+        label, measured = "information (bits)", ("bits", "bits_stderr", "true")
+        # Those SNRs are of the present concentration.
+        present = {} if grid.attrs["horizon"] else lines
+        lines = {
+            x: np.where(np.isnan(snr), snr, bits(np.nan_to_num(snr))) for x, snr in present.items()
+        }
+    elif of_rates:
+        label = "information rate (bits/s)"
+        lines = {"events": grid["rate_events"].values, "Gaussian": grid["rate_gaussian"].values}
+    for name, values in lines.items():
+        ax.plot(grid[along], values, ".-" if len(values) < 20 else "-", label=name)
+    if measured[0] in grid:
+        style: dict[str, Any] = {"fmt": "o", "markersize": 4, "color": RED, "elinewidth": 0.9}
+        ax.errorbar(grid[along], grid[measured[0]], grid[measured[1]], label=measured[2], **style)
+    _set_axis(grid[along], label, ax)
+    ax.legend()
+
+
+def _curves(grid: xr.DataArray, label: str, ax: Axes) -> None:
+    """One along the second axis, for some values of the first."""
+    other, along = grid.dims
+    for curve in grid[np.unique(np.linspace(0, len(grid) - 1, _MOST_CURVES).round().astype(int))]:
+        value = curve[other].item()
+        name = value if isinstance(value, str) else number(value)
+        ax.plot(grid[along], curve, ".-" if len(curve) < 20 else "-", label=name)
+    _set_axis(grid[along], label, ax)
+    some = f" ({_MOST_CURVES} of {len(grid):,})" * (len(grid) > _MOST_CURVES)
+    ax.legend(title=f"{other}{some}", loc="center left", bbox_to_anchor=(1, 0.5))
 
 
 def _positive(snr: Any) -> Any:
@@ -69,10 +106,9 @@ def _true_bits(sweep: xr.Dataset, ax: Axes) -> None:
     if not measured.any():
         raise ValueError("no point of the sweep has its information, so there is nothing to plot")
     true, errors = (sweep[name].values[measured] for name in ("bits", "bits_stderr"))
-    ax.set(xlabel="true information (bits)", title=counted(true.size, "point"))
-    labels = {"snr_theory": "linear-noise theory", "snr_exact": "exact, for a linear decoder"}
+    ax.set(xlabel=_TRUE_BITS, title=counted(true.size, "point"))
     # Those SNRs are of the present concentration.
-    present = [name for name in labels if name in sweep and not sweep.attrs["horizon"]]
+    present = [name for name in _PREDICTED if name in sweep and not sweep.attrs["horizon"]]
     if not present:
         ax.ecdf(true)
         ax.set(ylabel="fraction of points at or below")
@@ -82,7 +118,9 @@ def _true_bits(sweep: xr.Dataset, ax: Axes) -> None:
         snr = sweep[name].values[measured]
         known = np.isfinite(snr)
         style: dict[str, Any] = {"fmt": "o", "markersize": 4, "elinewidth": 0.7}
-        ax.errorbar(true[known], bits(snr[known]), xerr=errors[known], label=labels[name], **style)
+        ax.errorbar(
+            true[known], bits(snr[known]), xerr=errors[known], label=_PREDICTED[name], **style
+        )
     ax.set(ylabel="$\\frac{1}{2} \\log_2(1 + \\mathrm{SNR})$")
     ax.legend(loc="upper left")
 

@@ -17,7 +17,7 @@ from .._support.arguments import as_floats
 from .._support.bits import bits as bits_from_snr
 from .._support.broadcast import Kernel, Values, apply, apply_one, is_labelled, like
 from .._support.homes import public
-from .._support.summary import Summarised, Summary, fraction, number, plain, seconds
+from .._support.summary import Summarised, Summary, fraction, number, percent, plain, seconds
 from .extremes import extreme_occupancy
 from .system import System
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 RESOURCES = ("R_T", "X_T", "power")
 _OUTPUTS = ("snr", "p", "tau_r", "dmu", *RESOURCES)
 _UNIT_SIGNAL = Signal()
+_NEARLY = 0.99
 
 
 @public
@@ -121,9 +122,15 @@ class Design(Summarised):
         if math.inf == self.R_T:
             return "the receptors are unlimited; give R_T"
         if self.tau_r == 0:
-            return (
+            reason = (
                 "an instantaneous responder (tau_r = 0) needs infinite rates; optimise its R_T and "
                 "X_T at a short, fixed tau_r instead"
+            )
+            if (near := self._nearly_instantaneous()) is None:
+                return reason
+            return (
+                f"{reason}. tau_r={near.tau_r:g} or --tau_r {near.tau_r:g} gives "
+                f"p = {number(near.p)} and {percent(near.snr / self.snr)} of the SNR"
             )
         if math.inf == self.X_T:
             return "it takes unlimited readout molecules; give X_T"
@@ -135,6 +142,23 @@ class Design(Summarised):
         except ValueError as error:
             return str(error)
         return ""
+
+    def _nearly_instantaneous(self) -> Optimum | None:
+        """What stands in for tau_r = 0: the longest round tau_r that loses little of the SNR."""
+        if self.tau_r != 0 or math.inf in (self.R_T, self.X_T):
+            return None
+        kept = ("cv", "tau_c", "tau_L", "power", "dmu", "p")
+        given: dict[str, Any] = {x: float(self._inputs[x]) for x in kept if x in self._inputs}
+        top = math.ceil(math.log10(given["tau_c"]))
+        times = [float(f"{x}e{power}") for power in range(top, top - 7, -1) for x in (5, 2, 1)]
+        try:
+            designs = optimize(**given, R_T=self.R_T, X_T=self.X_T, tau_r=times, threads=1)
+        except ValueError:
+            return None
+        for index in np.flatnonzero(designs.snr >= _NEARLY * self.snr)[:1]:
+            near = designs[index]._in_terms_of(self._signal)
+            return None if near._why_no_system() else near
+        return None
 
     def _realise(self) -> System:
         given = {name: float(self._inputs[name]) for name in ("cv", "tau_L", "tau_c")}

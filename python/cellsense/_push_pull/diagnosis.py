@@ -17,14 +17,14 @@ from .system import System
 @public
 @dataclass(frozen=True, repr=False, eq=False)
 class Diagnosis(Summarised):
-    """A system against the best design with the same receptors, readouts and power.
+    """A system against the best design with the same receptors, readouts, power and tau_c.
 
     Attributes:
         snr: the system's own, in the linear-noise theory.
         best: that design.
         efficiency: snr / best.snr.
         tau_r_ratio, p_ratio: the system's tau_r and p over the best ones.
-        limiting: the resource whose doubling would gain most: "R_T", "X_T" or "power".
+        limiting: the resource whose doubling would gain that design most: "R_T", "X_T" or "power".
         in_excess: those of which half would keep 95% of the best SNR.
         ceiling_fraction: snr over the Kalman-Bucy ceiling of its receptors.
     """
@@ -41,7 +41,7 @@ class Diagnosis(Summarised):
 
     def _limit_text(self) -> str:
         cause = self.system.power and extreme_causes(self.system, analyze(self.system).limiting)
-        return f"{self.limiting} at best, but as it is, {cause}" if cause else self.limiting
+        return f"{self.limiting}; but as it is, {cause}" if cause else self.limiting
 
     def _summary(self) -> Summary:
         system, best = self.system, self.best
@@ -55,14 +55,18 @@ class Diagnosis(Summarised):
             ("tau_r", f"{seconds(system.tau_r)}; best {seconds(best.tau_r)}{instant}"),
             ("p", f"{fraction(system.p)}; best {number(best.p)}"),
             ("dmu", f"{number(system.dmu, 'kT')}; best {number(best.dmu, 'kT')}"),
-            ("limited by", self._limit_text()),
-            ("in excess", ", ".join(self.in_excess) or "nothing"),
-            ("SNR on doubling", ", ".join(gains)),
+            ("once tuned, limited by", self._limit_text()),
+            ("once tuned, in excess", ", ".join(self.in_excess) or "nothing"),
+            ("once tuned, doubling", ", ".join(gains)),
             ("Kalman-Bucy ceiling", f"{percent(self.ceiling_fraction)} reached"),
         ]
         note = "It spends no power, so it cannot sense. The best design here has unlimited power."
         title = "Diagnosis, against the best use of the same resources"
-        return Summary(title, rows, (note,) if system.power == 0 else ())
+        tuned = (
+            f"The best keeps the signal and tau_c = {seconds(system.tau_c)}, and tunes tau_r, p, f "
+            "and dmu. What limits the system as it is now, `analyze` tells."
+        )
+        return Summary(title, rows, (tuned, note) if system.power == 0 else (tuned,))
 
 
 def diagnose(system: System) -> Diagnosis:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -11,15 +12,43 @@ from .. import _core
 from .._files.units import Molar
 from .._signal import SIGNAL, Signal, require_signal
 from .._support.arguments import as_count, as_number, as_positive, show
-from .._support.homes import public
+from .._support.homes import Class, public
 from .._support.summary import Summarised, Summary, fraction, number, seconds
-from .parameters import ALIASES, COUNTS, DEFAULTS, RATES, TIMESCALES, complete, kept_concentrations
+from .parameters import (
+    ALIASES,
+    COUNTS,
+    DEFAULTS,
+    NAMES,
+    RATES,
+    TIMESCALES,
+    complete,
+    kept_concentrations,
+)
 
 if TYPE_CHECKING:
     from .. import Network
 
 
+def _explaining_other_names(cls: Class) -> Class:
+    """Python's own error would not say where a name such as k_on is taken."""
+    init = vars(cls)["__init__"]
+
+    @functools.wraps(init)
+    def checked(self: Any, /, *arguments: Any, **named: Any) -> None:
+        for name in named.keys() & {*ALIASES, *NAMES} - {*COUNTS, *RATES}:
+            own = f"write {ALIASES[name]}, or " if ALIASES.get(name) in RATES else ""
+            raise TypeError(
+                f"System takes no {name!r}; {own}use System.from_dict, which takes every name. "
+                "For values with units, write a TOML file and load it"
+            )
+        init(self, *arguments, **named)
+
+    type.__setattr__(cls, "__init__", checked)
+    return cls
+
+
 @public
+@_explaining_other_names
 @dataclass(frozen=True, repr=False)
 class System(Summarised):
     """R_T receptors that drive a push-pull network of X_T readout molecules.

@@ -62,7 +62,12 @@ def as_number(name: str, value: Any) -> float:
     if getattr(value, "shape", None) == ():
         value = np.asarray(value)[()]
     if not _is_real(value):
-        raise ValueError(f"{name} must be a number, got {show(value)}")
+        has_unit = isinstance(value, str) and value[:1].isdecimal() and not value[-1].isdecimal()
+        hint = (
+            "; only files and commands read units, so give times in seconds, and all "
+            "concentrations in one unit"
+        )
+        raise ValueError(f"{name} must be a number, got {show(value)}{hint * has_unit}")
     try:
         return float(value)
     except OverflowError:
