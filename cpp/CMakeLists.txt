@@ -1,7 +1,29 @@
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
-add_library(cellsense STATIC
+# The longest job comes first, so that it does not end the build alone.
+if(CELLSENSE_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  add_library(bindings OBJECT
+    bindings/design.cpp
+    bindings/exact.cpp
+    bindings/information.cpp
+    bindings/module.cpp
+    bindings/network.cpp
+    bindings/network_design.cpp
+    bindings/network_theory.cpp
+    bindings/released.cpp
+    bindings/simulation.cpp
+    bindings/support.cpp
+    bindings/system.cpp
+    bindings/theory.cpp)
+  target_include_directories(bindings PRIVATE include src)
+  target_link_libraries(bindings PRIVATE pybind11::module pybind11::opt_size $<$<BOOL:${MSVC}>:pybind11::windows_extras>)
+  set_target_properties(bindings PROPERTIES CXX_VISIBILITY_PRESET hidden)
+endif()
+
+set(sources
   src/support/broadcast.cpp
   src/support/checks.cpp
   src/support/dispatch.cpp
@@ -79,19 +101,41 @@ add_library(cellsense STATIC
   src/push_pull/snr_arrays.cpp
   src/push_pull/system.cpp
   src/push_pull/theory.cpp)
+
+# What only sets work up has no hot loop, and takes a third less to compile at -O2.
+set(cold_sources ${sources})
+set(cold "network/(design|paths|simulation|compiled|formula|graph|observed|prediction|sweep|theory|variants)")
+list(FILTER cold_sources INCLUDE REGEX ${cold})
+list(FILTER sources EXCLUDE REGEX ${cold})
+add_library(cold OBJECT ${cold_sources})
+target_include_directories(cold PRIVATE include src)
+if(NOT MSVC)
+  target_compile_options(cold PRIVATE $<$<CONFIG:Release>:-O2>)
+endif()
+
+add_library(cellsense STATIC ${sources} $<TARGET_OBJECTS:cold>)
 add_library(cellsense::cellsense ALIAS cellsense)
+if(CELLSENSE_PYTHON)
+  # Ninja starts the jobs with the most steps after them.
+  add_dependencies(cellsense bindings)
+  # Calls within the module can then be direct, or inlined.
+  set_target_properties(cellsense cold PROPERTIES CXX_VISIBILITY_PRESET hidden)
+endif()
+
 # Most of a file's time goes to the same standard headers and containers, so files are read in lots.
 # clang-tidy, which asks for the compile commands, still sees each alone.
 if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
-  set_target_properties(cellsense PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-  get_target_property(sources cellsense SOURCES)
-  foreach(source ${sources})
-    string(REGEX MATCH
-      "network/(simulation|paths)|sampling/(capacity|measured|ridge)|network|sampling|push_pull|support"
-      lot ${source})
-    string(REGEX REPLACE "/.*" "_rest" lot ${lot})
+  set_target_properties(cellsense cold PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source ${sources} ${cold_sources})
+    string(REGEX MATCH "network|push_pull|sampling|support" lot ${source})
+    if(source MATCHES "network/(paths|simulation)|sampling/(capacity|measured|ridge)")
+      string(APPEND lot _rest)
+    endif()
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${lot})
   endforeach()
+  if(CELLSENSE_PYTHON)
+    set_target_properties(bindings PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
 endif()
 target_compile_features(cellsense PUBLIC cxx_std_17)
 target_include_directories(cellsense
@@ -160,27 +204,8 @@ if(CELLSENSE_X86_KERNELS)
 endif()
 
 if(CELLSENSE_PYTHON)
-  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
-  find_package(pybind11 CONFIG REQUIRED)
   # NO_EXTRAS: link-time optimisation must not mix the instruction sets.
-  pybind11_add_module(_core NO_EXTRAS OPT_SIZE
-    bindings/design.cpp
-    bindings/exact.cpp
-    bindings/information.cpp
-    bindings/module.cpp
-    bindings/network.cpp
-    bindings/network_design.cpp
-    bindings/network_theory.cpp
-    bindings/released.cpp
-    bindings/simulation.cpp
-    bindings/support.cpp
-    bindings/system.cpp
-    bindings/theory.cpp)
-  # The bindings hold no hot loop, and reading pybind11 once makes the build much shorter.
-  if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
-    set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  endif()
-  target_include_directories(_core PRIVATE src)
+  pybind11_add_module(_core NO_EXTRAS $<TARGET_OBJECTS:bindings>)
   target_link_libraries(_core PRIVATE cellsense)
   install(TARGETS _core DESTINATION cellsense)
 else()

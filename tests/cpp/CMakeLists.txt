@@ -10,6 +10,7 @@ add_executable(cellsense_tests
   sampling/test_measured.cpp
   network/test_compiled.cpp
   network/test_formula.cpp
+  network/test_inputs.cpp
   network/test_paths.cpp
   network/test_simulation.cpp
   network/test_theory.cpp

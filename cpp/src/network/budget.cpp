@@ -94,8 +94,9 @@ std::vector<std::size_t> NoiseSteps::noisiest(const NetworkSensing& sensing,
     };
     std::vector<std::size_t> sources(leaders_.size() - (has_signal ? 0 : 1));
     std::iota(sources.begin(), sources.end(), has_signal ? 0 : 1);
-    std::stable_sort(sources.begin(), sources.end(),
-                     [&](std::size_t a, std::size_t b) { return share(a) > share(b); });
+    std::sort(sources.begin(), sources.end(), [&](std::size_t a, std::size_t b) {
+        return std::pair(-share(a), a) < std::pair(-share(b), b);
+    });
     Vector sums(leaders_.size());
     for (const std::size_t source : sources) {
         sums[leaders_[source]] += share(source);

@@ -115,7 +115,7 @@ bool ImplicitSystem::factorise_sparse(double shift) {
     for (const Pivot& pivot : pivots_) {
         const double growth =
             std::abs(entries[pivot.species]) / diagonal_[static_cast<std::size_t>(pivot.species)];
-        if (!(growth > 1 / most_loss && growth < most_loss)) {
+        if (std::isnan(growth) || growth < 1 / most_loss || growth > most_loss) {
             return false;
         }
         const double inverse = entries[pivot.species] = 1 / entries[pivot.species];

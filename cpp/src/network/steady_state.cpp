@@ -356,7 +356,7 @@ std::optional<Vector> another_steady_state(const LinearNoise& linear, Heartbeat&
             start[v] += side * reach * among[s][v];
         }
         try {
-            const Vector found = settle(linear.network, start, heartbeat).state;
+            Vector found = settle(linear.network, start, heartbeat).state;
             for (std::size_t v = 0; v < species; ++v) {
                 // One within the fluctuations is visited all the time.
                 if (std::abs(found[v] - linear.state[v]) > std::sqrt(among[v][v]) + 0.5) {

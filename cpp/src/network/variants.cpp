@@ -58,7 +58,7 @@ LinearNoise Variants::settle(const Vector& values, const std::optional<Signal>& 
     network.parts_ = network_.parts;
     network.compiled_ = network_.compiled;
     const CompiledNetwork& compiled = network.compiled();
-    if (!kept || !system_ || !equations_->follow_knobs(heartbeat)) {
+    if (!kept || !equations_ || !system_ || !equations_->follow_knobs(heartbeat)) {
         system_.reset();
         system_.emplace(equations_.emplace(compiled, compiled.start, heartbeat), compiled.start,
                         heartbeat);

@@ -45,6 +45,23 @@ TEST_CASE("a uniform input in uniform noise of its own width gives half a nat, g
     }
 }
 
+TEST_CASE("a few samples along a narrow ridge give its information") {
+    constexpr std::size_t size = 600;
+    std::mt19937_64 engine(1);  // NOLINT(*-random-generator-seed,cert-msc*)
+    const auto uniform = [&] { return (static_cast<double>(engine() >> 11U) + 0.5) * 0x1p-53; };
+    std::vector<double> L(size);
+    std::vector<double> x(size);
+    for (std::size_t i = 0; i < size; ++i) {
+        const double radius = std::sqrt(-2 * std::log(uniform()));
+        const double angle = 6.283185307179586 * uniform();
+        L[i] = radius * std::cos(angle);
+        x[i] = L[i] + radius * std::sin(angle) / std::sqrt(255.0);
+    }
+    const Measurement bits = estimate_information(L.data(), x.data(), size, 1).bits;
+    CHECK(std::abs(bits.value - 4) < 3 * bits.standard_error);
+    CHECK(bits.standard_error < 0.15);
+}
+
 TEST_CASE("doses that are told apart without fail give the logarithm of their number") {
     const std::vector<std::size_t> doses{0, 1, 2, 0, 1, 2, 0, 1, 2, 0, 1, 2};
     const std::vector<double> responses(doses.begin(), doses.end());
