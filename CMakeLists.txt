@@ -23,6 +23,10 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 if(NOT MSVC)
   # Fused multiply-adds would make the last bits depend on the processor.
   add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno)
+  if(CMAKE_CXX_COMPILER_ID MATCHES "Clang" AND NOT CMAKE_EXPORT_COMPILE_COMMANDS)
+    # In a lot of files, it would object to a local name that another file has too.
+    add_compile_options(-Wno-shadow)
+  endif()
   if(CELLSENSE_WERROR)
     add_compile_options(-Werror)
   endif()
