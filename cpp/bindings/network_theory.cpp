@@ -3,6 +3,7 @@
 #include <pybind11/complex.h>
 
 #include "network/budget.hpp"
+#include "network/steady_state.hpp"
 #include "network/sweep.hpp"
 #include "support.hpp"
 
@@ -64,6 +65,20 @@ py::dict variances_of(const NetworkAnalysis& analysis) {
         variances[py::str(analysis.species[s])] = analysis.covariance[s * (n + 3)];
     }
     return variances;
+}
+
+// Each species here and in a second stable state; empty if none is found.
+py::dict another_state_of(const NetworkAnalysis& analysis) {
+    const std::optional<Vector> other = released([&](const Execution& run) {
+        Heartbeat heartbeat(run);
+        return another_steady_state(*analysis.linear_noise, heartbeat);
+    });
+    py::dict counts;
+    for (std::size_t s = 0; other && s < analysis.species.size(); ++s) {
+        counts[py::str(analysis.species[s])] =
+            py::make_tuple(analysis.steady_state[s], (*other)[s]);
+    }
+    return counts;
 }
 
 py::list totals_of(const NetworkAnalysis& analysis) {
@@ -140,6 +155,7 @@ void bind_network_theory(py::module_& module) {
         .def("steady_values", steady_values)
         .def("variances", variances_of)
         .def("conserved_totals", totals_of)
+        .def("another_steady_state", another_state_of)
         .def("covariance",
              [](const NetworkAnalysis& analysis, const std::vector<Formula>& among) {
                  return as_array(released(

@@ -154,6 +154,7 @@ def information(
     with progress_bar("measuring information", progress) as report:
         fields = protocol.measure(model, seed, thread_count, report)
     warn_of_run(model.sampler())
+    model.warn_of_second_state()
     if not fields["converged"]:
         warn(f"{protocol.shortfall(fields)}; raise budget or atol", PrecisionWarning)
     return Information(

@@ -240,6 +240,7 @@ def validate(
     if step is not None:
         warn_if_coarse(model, fields["method"], step)
     warn_of_run(model.sampler())
+    model.warn_of_second_state()
     if not fields["converged"]:
         warn(f"{protocol.shortfall(fields)}; raise budget or rtol", PrecisionWarning)
     exact, exact_note = model.exact_snr()

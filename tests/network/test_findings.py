@@ -120,3 +120,33 @@ def test_the_picture_has_every_share_and_keeps_names_as_text():
     assert list(bars)[-1] == "23 others"
     assert sum(bars.values()) == close(100, 1e-12)
     assert "<b>" not in result._repr_html_()
+
+
+def test_a_total_has_whole_weights_where_rounding_would_blur_them():
+    reactions = {
+        f"bind{i}": (f"{a} A + {b} B <=> C{i}", f"1e-{2 * (a + b)} * A^{a} * B^{b}", f"C{i}")
+        for i, (a, b) in enumerate([(1, 3), (3, 1), (1, 1), (3, 7)])
+    }
+    network = cs.Network(reactions, values={"A": 400, "B": 300, **{f"C{i}": 0 for i in range(4)}})
+    assert [dict(total.weights) for total in cs.analyze(network).conserved] == [
+        {"A": 1, "C0": 1, "C1": 3, "C2": 1, "C3": 3},
+        {"B": 1, "C0": 3, "C1": 1, "C2": 1, "C3": 7},
+    ]
+
+
+def test_the_diagnosis_answers_another_question_than_the_analysis():
+    network = cs.motifs.cascade()
+    assert "limited by" in words(cs.analyze(network))
+    diagnosis = cs.diagnose(network)
+    assert f"best molecule to add {diagnosis.limiting}" in words(diagnosis)
+    assert "limited by" not in words(diagnosis)
+
+
+def test_the_legend_of_a_validation_is_clear_of_its_error_bars():
+    check = cs.validate(reporter("1e3 * L"), rtol=0.1, seed=1, threads=1)
+    check.response["spread"][:] = 1e3
+    figure = check.plot()
+    figure.draw_without_rendering()
+    ax = figure.axes[0]
+    bottom = ax.get_legend().get_window_extent().transformed(ax.transData.inverted()).y0
+    assert bottom > max(check.response["mean"] + 1e3)

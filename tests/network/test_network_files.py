@@ -162,7 +162,7 @@ def test_toml_as_people_write_it(tmp_path):
         ("cv =", "CV =", "did you mean 'cv'"),
         ("cv = 0.2", "", "lacks its cv"),
         ("k = 2", "k = nan", "k must be a number"),
-        ("k = 2", 'k = "2 min"', "the value of k"),
+        ("k = 2", 'k = "2 min"', "k cannot be in 'min'"),
         ("k = 2", "k = 2020-01-01", "k must be a number"),
         ("k = 2", 'k = 2\n"turn.k" = 1', "turn.k is given twice"),
         ("k = 2", "k = 2,5", "not valid TOML"),

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .._files.quantities import parse_quantity
+from .._files.quantities import parse_quantity, parse_volume
 from .._files.units import ENERGY, NUMBER, TIME, Dimension
 from .._support.errors import warn
 
@@ -26,6 +26,13 @@ SYSTEM_HELP = (
 def _number(text: str, dimension: Dimension = NUMBER) -> float:
     try:
         return parse_quantity(text, "it", dimension)
+    except ValueError as error:
+        raise typer.BadParameter(f"{error}.") from None
+
+
+def _litres(text: str) -> float:
+    try:
+        return parse_volume(text, "it")
     except ValueError as error:
         raise typer.BadParameter(f"{error}.") from None
 
@@ -48,7 +55,8 @@ def _seed(text: str) -> int:
 
 
 _PARSERS: dict[str, Callable[[str], float]] = {
-    **dict.fromkeys(("X", "BITS", "LITRES"), _number),
+    **dict.fromkeys(("X", "BITS"), _number),
+    "LITRES": _litres,
     "N": _whole_number,
     "SEED": _seed,
     "TIME": lambda text: _number(text, TIME),
@@ -130,7 +138,8 @@ class Setup:
         str | None, option("FORMULA", "What a network reads out, as in Y or 'Y + 2 D'.")
     ] = None
     volume: Annotated[
-        float | None, option("LITRES", "The real size of an SBML model's largest compartment.")
+        float | None,
+        option("LITRES", "The real size of an SBML model's largest compartment, as 2fL."),
     ] = None
     molecules_per_unit: Annotated[
         float | None, option("X", "The molecules in one unit of an SBML model's amounts.")

@@ -40,7 +40,7 @@ class Stimulus:
     sheet: opt.Sheet = None
     encoding: opt.Encoding = None
 
-    def read(self, in_molar: bool) -> tuple[Any, Any] | None:
+    def read(self, model: Any) -> tuple[Any, Any] | None:
         from .._files.traces import read_trace
 
         if self.ligand is None:
@@ -57,13 +57,29 @@ class Stimulus:
                 sheet=self.sheet,
                 encoding=self.encoding,
             )
+            if isinstance(model.subject, cs.Network):
+                return times, self._in_input_unit(values, unit, model.subject)
         is_other = dimension_of(unit) == CONCENTRATION and size_of(unit, "L", CONCENTRATION) != 1
-        if is_other and self.to_unit is None and in_molar:
+        if is_other and self.to_unit is None and model.family().schema.in_molar:
             warn(
                 f"{self.ligand}: L stays in {unit}, but the system is in molar; --to-unit M "
                 "converts it"
             )
         return times, values
+
+    def _in_input_unit(self, values: Any, unit: str, network: "cs.Network") -> Any:
+        from .._network.quantities import concentration_unit, factor_between
+
+        if not unit or network.input is None:
+            return values
+        if target := concentration_unit(network, network.input):
+            return values * float(factor_between(unit, target, f"the input {network.input}"))
+        if self.to_unit is None:
+            warn(
+                f"{self.ligand}: its numbers stay in {unit}, since the network has no unit of "
+                f"concentration for {network.input}; --to-unit names the one that its laws expect"
+            )
+        return values
 
 
 def simulate(
@@ -114,7 +130,7 @@ def simulate(
     from .._models import model_of
 
     model = model_of(setup.read(name))
-    trace = stimulus.read(model.family().schema.in_molar)
+    trace = stimulus.read(model)
     if output:
         require_writable(output, SUFFIXES)
         opt.refuse_overwriting(output, stimulus.ligand)

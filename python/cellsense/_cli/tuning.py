@@ -50,7 +50,7 @@ def design(
     network = model_of(system).as_network()
     results: dict[str, Any] = {}
     if search.vary:
-        vary = _parse_vary(model_of(network).family().schema, search.vary)
+        vary = _parse_vary(system, network, search.vary)
         limits = _parse_limits(search.limit or ())
         settings = opt.given(**vars(search) | {"vary": None, "limit": None})
         results["tuning"] = cs.tune(network, vary=vary, limits=limits, seed=seed, **settings)
@@ -61,19 +61,27 @@ def design(
     if shown.plot or not search.vary:
         results["diagnosis"] = cs.diagnose(network)
     if information:
-        results["information"] = cs.information(network, seed=seed)
+        results["information"] = cs.information(network, seed=seed, threads=search.threads)
     (_, main), *rest = results.items()
     data = main.to_dict() | {name: result.to_dict() for name, result in rest}
     summaries = (result._summary() for result in results.values())
     shown.report(data, *summaries, drawn=results.get("diagnosis"))
 
 
-def _parse_vary(schema: Any, entries: Iterable[str]) -> dict[str, tuple[float, float]]:
+def _parse_vary(
+    system: Any, network: "cs.Network", entries: Iterable[str]
+) -> dict[str, tuple[float, float]]:
+    from .._models import family_of
+
+    own, schema = family_of(system).schema, family_of(network).schema
     lows, highs = [], []
     for entry in entries:
         name, _, bounds = entry.partition("=")
         if bounds.count(":") != 1:
             raise ValueError(f"--vary takes NAME=LOW:HIGH, as in kr=0.1:100, got {entry!r}")
+        if system is not network and not schema.knows(name):
+            # A system's file may have called k1 by another name, such as kon.
+            name = own.lookup(name) or name
         low, high = bounds.split(":")
         lows.append((name, low))
         highs.append((name, high))

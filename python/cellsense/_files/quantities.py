@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from decimal import Context
 from fractions import Fraction
 
-from .units import NUMBER, Dimension, Molar, plain_text, size_of
+from .units import NUMBER, Dimension, Molar, litres_in, plain_text, size_of
 
 _EXACT = Context(prec=60, traps=[])
 # Nearly every cell is like this, and needs no closer look. "1.000" does.
@@ -60,6 +60,12 @@ def parse_quantity(
         return float(number)
     value = scaled(number, size_of(own or unit, name, dimension))
     return Molar(value) if dimension.molar else value
+
+
+def parse_volume(text: str, name: str) -> float:
+    """In litres."""
+    number, unit = split_quantity(text, name)
+    return scaled(number, litres_in(unit, name))
 
 
 def split_quantity(text: str, name: str, notation: Notation | None = None) -> tuple[str, str]:

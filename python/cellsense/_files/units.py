@@ -48,6 +48,7 @@ _MOLAR = {
     "1e-3": "mm millimolar",
     "1": "m molar",
 }
+_LITRES = {"L": "1", **{f"{x}L": f"1e-{3 * i}" for i, x in enumerate("munpf", 1)}, "um3": "1e-15"}
 _WORDS = {
     word: (Fraction(size), dimension)
     for dimension, table in {
@@ -87,6 +88,13 @@ def size_of(unit: str, name: str, dimension: Dimension) -> Fraction:
     if found != dimension:
         raise ValueError(f"{name} is {_EXPECTED[dimension]}, got {unit!r}")
     return size
+
+
+def litres_in(unit: str, name: str) -> Fraction:
+    plain = re.sub("[\u03bc^]", lambda mark: "" if mark[0] == "^" else "u", unit)
+    if (size := _LITRES.get(re.sub("l$", "L", plain or "L"))) is None:
+        raise ValueError(f"{name} is a volume, so its unit is {', '.join(_LITRES)}; got {unit!r}")
+    return Fraction(size)
 
 
 def dimension_of(unit: str) -> Dimension | None:

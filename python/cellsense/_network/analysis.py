@@ -136,11 +136,20 @@ class NetworkAnalysis(Summarised):
         """The species with too few molecules for the theory, the rarest first."""
         return findings.low_counts(self)
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Why the theory may be off: few molecules, wide fluctuations or a second stable state."""
+        return report.doubts(self)
+
     @cached_property
     def conserved(self) -> tuple[Total, ...]:
         """Independent sums of species that no reaction changes."""
         totals = self._native.conserved_totals()
-        return tuple(Total(Frozen(weights), total) for weights, total in totals)
+        # Elimination leaves a weight of 1 a few bits off.
+        return tuple(
+            Total(Frozen({name: float(f"{x:.12g}") for name, x in weights.items()}), total)
+            for weights, total in totals
+        )
 
     @property
     def covariance(self) -> pd.DataFrame:
@@ -231,7 +240,7 @@ class NetworkAnalysis(Summarised):
         return {
             "network": self.network.to_dict(),
             **{name: plain(getattr(self, name)) if self._sensing else None for name in _SENSING},
-            **{name: plain(getattr(self, name)) for name in (*public, "low_counts")},
+            **{name: plain(getattr(self, name)) for name in (*public, "low_counts", "doubts")},
             "conserved": [plain(total._asdict()) for total in self.conserved],
             "covariance": {"names": list(self._quantities), "values": self._covariance.tolist()},
         }
@@ -239,6 +248,10 @@ class NetworkAnalysis(Summarised):
     @cached_property
     def _native(self) -> _core.NetworkAnalysis:
         return _core.NetworkAnalysis(self.network._native)
+
+    @cached_property
+    def _second_state(self) -> str:
+        return findings.second_state(self)
 
     @property
     def _sensed(self) -> Mapping[str, Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from .._files.units import dimension_of
 from .._support.arguments import show
 from .naming import formulas, hint, input_candidates, readout_candidates
 from .parts import MOST_SPECIES, require_at_most
@@ -38,6 +39,11 @@ def check_names(network: Network) -> None:
                 raise ValueError(f"reaction {name} changes {each}, which a rule defines")
     for place, formula in formulas(network):
         for name in formula.names:
+            if name not in known and place.startswith("the value") and dimension_of(name):
+                raise ValueError(
+                    f"{place} uses the unknown name {show(name)}; if that is a unit, write a bare "
+                    "number, in the units that the laws expect"
+                )
             require(place, name)
     for name, event in network.events.items():
         for target in event.set:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import json
 import math
 from collections.abc import Callable, Mapping
@@ -12,7 +11,7 @@ import numpy as np
 
 from .. import _core
 from .._model import Family, Model
-from .._signal import ANY_SIGNAL, KINDS, Signal, signal_from
+from .._signal import ANY_SIGNAL, KINDS, Signal
 from . import findings
 from .analysis import input_scale, require_memory_to_analyze, warn_of_events
 from .network import Network
@@ -41,12 +40,14 @@ class Networks(Family):
 
     def complete(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         driven = self._base.signal is not None or not self._of_signal.keys().isdisjoint(changes)
-        signal = dataclasses.asdict(self._base.signal or Signal()) if driven else {}
-        usual = {label: signal[name] for label, name in self._of_signal.items() if name in signal}
         # Before any point is tried, since none could do better.
         network = self._base
         if driven and network.signal is None:
-            network = network.replace(signal=signal_from(signal))
+            has_mean = any(self._of_signal.get(name) == "mean" for name in changes)
+            mean = 1.0 if has_mean else network._level_of(network.input, {}, None)
+            network = network.replace(signal=Signal(mean=mean))
+        signal = vars(network.signal) if network.signal else {}
+        usual = {label: signal[name] for label, name in self._of_signal.items() if name in signal}
         network._require_sensing()
         if not driven and network.input not in (*network.species, *network.rules):
             raise ValueError(f"there is no SNR to sweep: {findings.why_no_snr(network)}")

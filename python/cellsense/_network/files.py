@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 from .._files.paths import as_path, reading, replacing, require_writable
+from .._files.quantities import split_quantity
 from .._files.text import decode, read_bytes
 from .._files.toml import read_toml, write_toml
+from .._files.units import dimension_of
 from .._signal import AnySignal
 from .._support.arguments import as_positive
-from .network import Network
+from . import quantities
+from .network import Network, from_file
 from .parts import as_signal, require_keys
 
 SBML_SUFFIXES = (".xml", ".sbml")
@@ -92,10 +95,33 @@ def network_from_table(table: Mapping[str, Any], sensing: Mapping[str, Any]) -> 
     for key in _KEYS[:2]:
         if isinstance(values, Mapping) and isinstance(values.get(key), str) and key not in table:
             raise ValueError(f"{key} stands under [values]; move it above the first section")
-    arguments = {**table, "signal": as_signal(table.get("signal")), **sensing}
+    # What a unit means depends on the rest of the network, so units are applied last.
+    arguments, signal, with_units, mean = dict(table), table.get("signal"), {}, None
     if isinstance(values, Mapping):
-        arguments["values"] = _with_dotted_names(values)
-    return Network(**arguments)
+        values = _with_dotted_names(values)
+        rules = table.get("rules")
+        names = [*values, *(rules if isinstance(rules, Mapping) else ()), table.get("input")]
+        with_units = {x: found for x in values if (found := _with_unit(values[x], names))}
+        arguments["values"] = values | {x: float(with_units[x][0]) for x in with_units}
+    if isinstance(signal, Mapping) and (mean := _with_unit(signal.get("mean"), ())):
+        signal = {**signal, "mean": float(mean[0])}
+    network = from_file(arguments | {"signal": as_signal(signal)}, sensing)
+    changes: dict[str, Any] = {}
+    if with_units:
+        changes["values"] = {x: quantities.as_held(network, x, *with_units[x]) for x in with_units}
+    if mean and "signal" not in sensing and not network._is_other(table.get("input")):
+        changes["signal.mean"] = quantities.as_mean(network, *mean)
+    return network.replace(**changes) if changes else network
+
+
+def _with_unit(value: Any, names: Collection[Any]) -> tuple[str, str] | None:
+    """Its digits and unit. With a name s in the network, "2 / s" is a formula."""
+    try:
+        digits, unit = split_quantity(value if isinstance(value, str) else "", "")
+    except ValueError:
+        return None
+    is_formula = any(word in names for word in re.findall(r"\w+", unit))
+    return (digits, unit) if dimension_of(unit) and not is_formula else None
 
 
 def _with_dotted_names(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .. import _core
+from .._support.summary import number
 from .naming import labelled
 
 if TYPE_CHECKING:
@@ -19,6 +21,10 @@ FEW = 10
 _WIDE = 0.5
 # A response under this fraction of the one that it is compared with has all but vanished.
 _FLAT = 0.1
+# The levels at which a second state is looked for, in the signal's standard deviations.
+_SWINGS = sorted(np.arange(-3, 3.5, 0.5).tolist(), key=abs)
+# Each level costs an analysis, so a larger network is searched at the mean alone.
+_MOST_SPECIES_TO_SWING = 100
 GIVE_SIGNAL = "give it a signal with replace(cv=0.1) or --set cv=0.1"
 
 
@@ -87,6 +93,38 @@ def wide_counts(analysis: NetworkAnalysis) -> list[str]:
         if means[name] >= FEW
     }
     return sorted((name for name in spreads if spreads[name] > _WIDE), key=lambda x: -spreads[x])
+
+
+def second_state(analysis: NetworkAnalysis) -> str:
+    """The two stable states at the usual input that is nearest to the mean, if any has two."""
+    network, signal = analysis.network, analysis.network.signal
+    if signal is None:
+        return _two_states(network, analysis._native)
+    swings = _SWINGS if signal.cv and len(network.species) <= _MOST_SPECIES_TO_SWING else [0]
+    for swing in swings:
+        level = signal.mean * (1 + swing * signal.cv)
+        try:
+            # Held still, since the search passes over a state that is within the fluctuations.
+            held = network.replace(**{"signal.mean": level, "signal.cv": 0})
+            states = _two_states(network, _core.NetworkAnalysis(held._native))
+        except ValueError:
+            continue  # The level is negative, or leads to no steady state.
+        if states:
+            side = "below" if swing < 0 else "above"
+            where = f"{abs(swing):g} s.d. {side} its mean" if swing else "its mean"
+            return f"{states} with the input at {number(level, network._signal_unit)}, {where}"
+    return ""
+
+
+def _two_states(network: Network, native: _core.NetworkAnalysis) -> str:
+    if not (pairs := native.another_steady_state()):
+        return ""
+    gaps = {name: abs(there - here) for name, (here, there) in pairs.items()}
+    name = str(network.readout)
+    if gaps.get(name, 0) < 1:
+        name = max(gaps, key=gaps.__getitem__)
+    low, high = (number(round(count)) for count in sorted(pairs[name]))
+    return f"{labelled(network, name)} can settle at {low} or at {high} molecules"
 
 
 def _in_play(analysis: NetworkAnalysis) -> list[str]:

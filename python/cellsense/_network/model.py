@@ -38,6 +38,14 @@ class NetworkModel(Model):
         self._analysis.snr  # noqa: B018 (it says what is missing)
         return self._sampler
 
+    def warn_of_second_state(self) -> None:
+        if states := self._analysis._second_state:
+            warn(
+                f"there is a second stable state: {states}. The theory sees only one. If the "
+                "network switches rarely, a simulation depends on its start by more than its error "
+                "bar; compare with a start in the other state"
+            )
+
     def heading(self) -> Summary:
         """All of it, until the user has found the names of an input and a readout in there."""
         if self.subject.input is None or self.subject.readout is None:

@@ -12,7 +12,7 @@ from .._signal import ANY_SIGNAL, AnySignal, Signal, require_any_signal, signal_
 from .._support.arguments import show
 from .._support.errors import warn
 from .._support.homes import public
-from .._support.summary import Summarised, Summary
+from .._support.summary import Summarised, Summary, number
 from . import naming, parts
 from .checks import check_names
 from .display import summary
@@ -22,6 +22,8 @@ from .trees import substitute
 
 _SENSING = ("signal", "input", "readout")
 _TABLES = ("reactions", "values", "rules", "events", "boundary", "names", "units")
+# The most species for which a steady state is worth finding just to give advice.
+_QUICK_TO_SETTLE = 200
 
 
 @public
@@ -97,14 +99,17 @@ class Network(Summarised):
 
         Counts are in molecules. `values={...}` changes the values that it names, and so reaches one
         that shares its name with an argument; any other table is replaced whole, as by `events={}`.
-        A signal that is made from its parameters alone has the input's starting value as its mean.
+        A signal that is made from its parameters alone, or moved to a new `input`, has that input's
+        starting value as its mean, unless one is given.
         A `tau_v` makes the signal smooth, and `tau_v=0` undoes that.
         """
         fields, values, of_signal = self._sorted(changes)
+        input = fields.get("input", self.input)
+        moved = "signal" not in fields and self.signal is not None and self._is_other(input)
         signal = fields.pop("signal", self.signal)
+        if "mean" not in of_signal and (moved or (of_signal and signal is None)):
+            of_signal["mean"] = self._level_of(input, values, signal)
         if of_signal:
-            if signal is None and "mean" not in of_signal:
-                of_signal["mean"] = self._level_of(fields.get("input", self.input), values)
             base = Signal() if signal is None else require_any_signal(signal)
             signal = signal_from(vars(base) | of_signal)
         sensing = {"input": self.input, "readout": self.readout, "signal": signal}
@@ -258,19 +263,43 @@ class Network(Summarised):
 
     def _finish(self, told: Iterable[str]) -> None:
         self._native  # noqa: B018 (the core checks the numbers)
-        for note in self._input_notes():
+        for index, note in enumerate(self._input_notes()):
             if note not in told:
-                warn(note)
+                warn(note if index else note + self._free_level_advice())
 
-    def _level_of(self, input: Any, values: Mapping[str, Any]) -> float:
-        """Where an input stands without a signal, in the signal's unit."""
+    def _free_level_advice(self) -> str:
+        """A file starts a species at its total, of which the reactions may leave little free."""
+        name, signal = self.input or "", self.signal
+        if signal is None or name not in self.species or len(self.species) > _QUICK_TO_SETTLE:
+            return ""
+        try:
+            undriven = _core.NetworkAnalysis(self.replace(signal=None, input=None)._native)
+        except ValueError:
+            return ""
+        count = undriven.steady_values()[name]
+        free = count / self._input_scale
+        if count < 1 or free > 0.8 * signal.mean:
+            return ""
+        level = number(free, self._signal_unit)
+        return f". Undriven, only {level} of it stays free, so try mean={free:.3g}"
+
+    def _is_other(self, input: Any) -> bool:
+        return isinstance(input, str) and naming.own_name(self, input.strip()) != self.input
+
+    def _level_of(self, input: Any, values: Mapping[str, Any], signal: AnySignal | None) -> float:
+        """Where an input stands without a signal. If that is nowhere, a `signal` keeps its mean."""
         name = naming.own_name(self, input.strip()) if isinstance(input, str) else ""
         if name not in self.start:
-            return 1.0  # The checks will say what is wrong with the input.
+            # The checks will say if something is wrong with the input.
+            return 1.0 if signal is None else signal.mean
         level = self.replace(values=values).start[name] / self._molecules_in(name)
-        if not level > 0:
-            raise ValueError(f"the input {name} starts at {level:g}, so give the signal's mean")
-        return level
+        if level > 0:
+            return level
+        problem = f"the input {name} starts at {level:g}, so give the signal's mean"
+        if signal is None:
+            raise ValueError(problem)
+        warn(f"{problem}; until then it is the last input's, {number(signal.mean)}")
+        return signal.mean
 
     def _sorted(self, changes: Mapping[str, Any]) -> tuple[dict[str, Any], ...]:
         """Changes to the constructor's arguments, to values, and to the signal."""
@@ -302,6 +331,11 @@ class Network(Summarised):
             raise ValueError(f"{own} follows the signal, so change the signal's mean instead")
         if own in self.rules:
             raise ValueError(f"{own} has no value to change: a rule defines it")
+        if own not in self.values and name in ("volume", "molecules_per_unit"):
+            raise ValueError(
+                f"{name} is set as a file is read; give it to load_network, or as "
+                f"--{name.replace('_', '-')}"
+            )
         if own not in self.values:
             advice = naming.hint(self, name, [*self.values, *others])
             # The closest name may be the signal's, as tau_v is to a tau_r that the network lacks.
@@ -315,6 +349,17 @@ class Network(Summarised):
 
     def _summary(self) -> Summary:
         return summary(self)
+
+
+def from_file(stored: Mapping[str, Any], given: Mapping[str, Any]) -> Network:
+    """A file's arguments under the user's. The mean of its signal holds for its own input alone."""
+    arguments, signal, input = {**stored, **given}, stored.get("signal"), stored.get("input")
+    if signal is None or "signal" in given or input in (None, arguments.get("input")):
+        return Network(**arguments)
+    network = Network(**{x: each for x, each in arguments.items() if x != "signal"})
+    if network._is_other(input):
+        signal = dataclasses.replace(signal, mean=network._level_of(network.input, {}, signal))
+    return network.replace(signal=signal)
 
 
 def _core_network(network: Network, scale: float, extra: Mapping[str, Formula]) -> _core.Network:

@@ -173,6 +173,9 @@ def doubts(analysis: NetworkAnalysis) -> tuple[str, ...]:
 def _doubts(analysis: NetworkAnalysis) -> list[tuple[str, str]]:
     network, flags = analysis.network, []
     check = f"check the result with {'validate' if analysis._sensing else 'simulate'}"
+    if states := analysis._second_state:
+        detail = f"{states}. The theory sees only the one that the start leads to; {check}"
+        flags.append(("There is a second stable state", detail))
     if few := analysis.low_counts:
         detail = f"there are under {findings.FEW} molecules of {listed(network, few)}; {check}"
         flags.append(("Counts are too low for the theory", detail))

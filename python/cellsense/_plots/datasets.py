@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from .._support.bits import bits
 from .._support.summary import counted, number, percent
 from .style import GREEN, GREY, ORANGE, RED, plain_ticks
+from .traces import input_unit
 
 _MOST_CURVES = 6
 _TRUE_BITS = "true information (bits)"
@@ -45,6 +46,11 @@ def sweep(result: xr.Dataset, ax: Axes) -> None:
         ax.ecdf(_positive(result[snrs[0]].values))
         ax.set(xscale="log", xlabel=_SNRS[snrs[0]], ylabel="fraction of points at or below")
     plain_ticks(ax)
+    legend = ax.get_legend()
+    for text in (ax.xaxis.label, *([legend.get_title()] if legend else [])):
+        name, space, rest = text.get_text().partition(" ")
+        if name == "mean" and (unit := input_unit(result)):
+            text.set(text=f"mean input{unit}{space}{rest}", parse_math=False)
 
 
 def _longest_axis(grid: xr.Dataset) -> str | None:

@@ -84,7 +84,10 @@ def response(ax: Axes, analysis: Any, signal: Any, bins: Mapping[str, Floats]) -
     ax.errorbar(
         bins["L"], bins["mean"], bins["spread"], label="simulated mean $\\pm$ s.d.", **style
     )
-    ax.legend()
+    # Error bars may fill the whole picture, so the legend gets room of its own.
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high + 0.25 * (high - low))
+    ax.legend(loc="upper left")
 
 
 def prediction(ax: Axes, curves: Mapping[str, Floats], explained: float, horizon: float) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -43,7 +45,8 @@ def traces(simulation: xr.Dataset) -> Figure:
     with_mean = replicas > 1 and (stimulus or simulation.attrs.get("start") == "initial")
     for ax, data in zip(axes, alone, strict=False):
         name = _long_name(data)
-        ax.set_ylabel(_SYMBOLS.get(name, name), parse_math=name in _SYMBOLS)
+        unit = input_unit(simulation) if _role(data) == "input" else ""
+        ax.set_ylabel(_SYMBOLS.get(name, name) + unit, parse_math=name in _SYMBOLS)
         if stimulus and _role(data) == "input":
             ax.plot(simulation["trace_time"], simulation["trace_L"], color="black", linewidth=1)
             continue
@@ -60,6 +63,14 @@ def traces(simulation: xr.Dataset) -> Figure:
     mean = ", and the mean of all in black" if with_mean and alone else ""
     axes[0].set_title(f"{simulation.attrs['method']}: {shown}{mean}")
     return figure
+
+
+def input_unit(result: xr.Dataset) -> str:
+    """Such as " (nM)", for a network's input under a signal or a trace. Otherwise it is a count."""
+    model = json.loads(result.attrs.get("system", "{}"))
+    unit = model.get("units", {}).get(model.get("input"))
+    driven = model.get("signal") or "trace_L" in result or result.attrs.get("compute")
+    return f" ({unit[0]})" if unit and driven else ""
 
 
 def _long_name(data: xr.DataArray) -> str:

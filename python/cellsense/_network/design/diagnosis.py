@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# At this sensitivity, halving a molecule keeps just the share EXCESS of the SNR.
+# At this sensitivity, doubling a molecule gains a factor of just 1 / EXCESS.
 _SLACK = -math.log2(EXCESS)
 _MOST_SHOWN, _LEAST_SHOWN = 16, 5e-4
 
@@ -36,7 +36,8 @@ class NetworkDiagnosis(Summarised):
             its sum, such as "X + Y". Values that are formulas of a parameter change with it.
         molecules: the count of each total, catalyst and boundary species among those.
         limiting: the molecule of which more would gain most, or None if all are in excess.
-        in_excess: those of which half would keep 95% of the SNR, going by their sensitivity.
+        in_excess: those of which more gains little: 5% for twice as many, going by the sensitivity.
+            Far fewer may still cost more than that.
         doubts: why the linear theory may be off here.
     """
 
@@ -56,10 +57,10 @@ class NetworkDiagnosis(Summarised):
         ranked = list(self.sensitivities.items())[:_MOST_SHOWN]
         return {name: value for name, value in ranked if abs(value) >= _LEAST_SHOWN}
 
-    def _limit_text(self) -> str:
-        if self.limiting is not None:
-            return naming.labelled(self.network, self.limiting)
-        return "no conserved molecule, but the rates"
+    def _gain_text(self) -> str:
+        if self.limiting is None:
+            return "none gains much; look at the rates"
+        return naming.labelled(self.network, self.limiting)
 
     def _draw(self, ax: Axes) -> None:
         from ..._plots import theory
@@ -68,13 +69,14 @@ class NetworkDiagnosis(Summarised):
         labels = {name: naming.labelled(self.network, name) for name in largest}
         molecules = [labels[name] for name in largest if name in self.molecules]
         theory.sensitivities(ax, {labels[x]: value for x, value in largest.items()}, molecules)
-        theory.caption(ax, f"SNR {number(self.snr)}", [f"Limited by {self._limit_text()}"])
+        remark = f"Best molecule to add: {self._gain_text()}"
+        theory.caption(ax, f"SNR {number(self.snr)}", [remark])
 
     def _summary(self) -> Summary:
         rows = [
             ("SNR", number(self.snr)),
-            ("limited by", self._limit_text()),
-            ("in excess", naming.listed(self.network, self.in_excess) or "nothing"),
+            ("best molecule to add", self._gain_text()),
+            ("more gains little", naming.listed(self.network, self.in_excess) or "none"),
         ]
         largest = self._largest()
         lines = [
@@ -115,7 +117,7 @@ def diagnose(analysis: NetworkAnalysis) -> NetworkDiagnosis:
         molecules=Frozen({name: molecules[name] for name in present}),
         limiting=next((name for name in present if found[name] > _SLACK), None),
         in_excess=tuple(name for name in present if found[name] <= _SLACK),
-        doubts=report.doubts(analysis),
+        doubts=analysis.doubts,
     )
 
 

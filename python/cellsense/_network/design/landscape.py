@@ -44,10 +44,15 @@ def landscape_of(
 
 
 def constants_of(network: Network) -> list[str]:
-    """The parameters and the held species that have a value of their own."""
+    """The parameters and the held species that have a value of their own.
+
+    A compartment's size is left out: at fixed counts it dilutes the cell, and does not enlarge it.
+    """
+    sizes = [x.molecules for x in network.units.values() if isinstance(x.molecules, Formula)]
+    left_out = {*network.rules, *(name for size in sizes for name in size.names)}
     driven = None if network.signal is None else network.input
     names = (*network.parameters, *network.boundary)
-    return [name for name in names if name != driven and name not in network.rules]
+    return [name for name in names if name != driven and name not in left_out]
 
 
 def held_molecules(network: Network) -> list[str]:

@@ -14,7 +14,7 @@ from ... import _core
 from ..._support.arguments import as_choice, as_number, as_positive, show
 from ..._support.homes import public
 from ..._support.summary import Summarised, Summary, number, seconds
-from .. import naming, report
+from .. import naming
 from ..analysis import NetworkAnalysis, analyze, warn_of_events
 from ..formula import Formula, as_formula
 from ..network import Network
@@ -142,7 +142,7 @@ def tune(
         binding=tuple(name for name in ceilings if usage[name] >= _BINDING * ceilings[name]),
         start_values=ends,
         agreed=_reached(ends) == sum(not math.isnan(end) for end in ends),
-        doubts=(*report.doubts(tuned), *_instability(tuned, values)),
+        doubts=(*tuned.doubts, *_instability(tuned, values)),
         evaluations=sum(climb.evaluations for climb in climbs),
         seed=seed,
         _values_before=Frozen(before),

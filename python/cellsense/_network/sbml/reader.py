@@ -13,7 +13,7 @@ from typing import Any
 from ..._support.errors import warn
 from ..formula import Formula
 from ..net_laws import net_change, split, subtracts
-from ..network import Network
+from ..network import Network, from_file
 from ..parts import (
     MOST_REACTIONS,
     MOST_SPECIES,
@@ -46,13 +46,15 @@ def read_sbml(
     require_at_most("reactions", reactions, MOST_REACTIONS)
     refuse_unsupported(document.model)
     reader = _Reader(document.model, annotation, molecules_per_unit)
-    sensing = {**annotation.sensing, **sensing}
-    is_driven = sensing.get("signal") is not None and isinstance(sensing.get("input"), str)
-    driven = sensing["input"] if is_driven else None
+    chosen = {**annotation.sensing, **sensing}
+    is_driven = chosen.get("signal") is not None and isinstance(chosen.get("input"), str)
+    driven = chosen["input"] if is_driven else None
     notes = []
     if volume is not None:
         notes.append(reader.amounts.resize(volume, reader.start(driven)))
-    network = Network(**annotation.restored(reader.parts(driven)), **sensing)
+    network = from_file(
+        {**annotation.restored(reader.parts(driven)), **annotation.sensing}, sensing
+    )
     if volume is None and molecules_per_unit is None and not annotation.is_ours:
         notes.append(reader.doubt_about_counts(network))
     for note in filter(None, [*reader.notes, *notes]):
