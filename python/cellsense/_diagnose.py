@@ -19,7 +19,7 @@ def diagnose(system: System) -> Diagnosis: ...
 @overload
 def diagnose(system: Network) -> NetworkDiagnosis: ...
 def diagnose(system: System | Network) -> Summarised:
-    """Which resource limits a system or a network, and which are in excess.
+    """Which resource would gain a system or a network most, and which would gain little.
 
     A system is held against the best use of its resources. A network gets the sensitivity of its
     SNR to each parameter and conserved total.

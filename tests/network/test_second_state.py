@@ -69,7 +69,7 @@ def test_the_report_has_it(run):
     assert "second stable state" in report["doubts"][0]
 
 
-def test_the_snr_and_a_sweep_do_not_search(monkeypatch):
+def test_the_numbers_alone_do_not_search(monkeypatch):
     monkeypatch.setattr(findings, "second_state", lambda _: pytest.fail("it searched"))
-    assert cs.analyze(switch()).snr > 0
+    assert cs.analyze(switch()).snr == cs.diagnose(switch()).snr
     assert cs.sweep(switch(), axes={"cv": [0.01, 0.02]}, compute="theory").snr_theory.min() > 0

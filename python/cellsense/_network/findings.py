@@ -23,8 +23,8 @@ _WIDE = 0.5
 _FLAT = 0.1
 # The levels at which a second state is looked for, in the signal's standard deviations.
 _SWINGS = sorted(np.arange(-3, 3.5, 0.5).tolist(), key=abs)
-# Each level costs an analysis, so a larger network is searched at the mean alone.
-_MOST_SPECIES_TO_SWING = 100
+# A level costs several analyses, so a larger network is searched at the mean alone, or not at all.
+_MOST_SPECIES_TO_SWING, _MOST_SPECIES_TO_SEARCH = 100, 300
 GIVE_SIGNAL = "give it a signal with replace(cv=0.1) or --set cv=0.1"
 
 
@@ -98,6 +98,8 @@ def wide_counts(analysis: NetworkAnalysis) -> list[str]:
 def second_state(analysis: NetworkAnalysis) -> str:
     """The two stable states at the usual input that is nearest to the mean, if any has two."""
     network, signal = analysis.network, analysis.network.signal
+    if len(network.species) > _MOST_SPECIES_TO_SEARCH:
+        return ""
     if signal is None:
         return _two_states(network, analysis._native)
     swings = _SWINGS if signal.cv and len(network.species) <= _MOST_SPECIES_TO_SWING else [0]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..._model import EXCESS
 from ..._plots import draw
@@ -38,7 +38,6 @@ class NetworkDiagnosis(Summarised):
         limiting: the molecule of which more would gain most, or None if all are in excess.
         in_excess: those of which more gains little: 5% for twice as many, going by the sensitivity.
             Far fewer may still cost more than that.
-        doubts: why the linear theory may be off here.
     """
 
     network: Network
@@ -47,7 +46,16 @@ class NetworkDiagnosis(Summarised):
     molecules: Mapping[str, float]
     limiting: str | None
     in_excess: tuple[str, ...]
-    doubts: tuple[str, ...]
+    _analysis: NetworkAnalysis
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Why the linear theory may be off here. Finding out costs more than the diagnosis."""
+        return self._analysis.doubts
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as numbers, text, lists and dictionaries."""
+        return {**super().to_dict(), "doubts": self.doubts}
 
     def plot(self, ax: Axes | None = None) -> Figure:
         """Draw the largest sensitivities."""
@@ -117,7 +125,7 @@ def diagnose(analysis: NetworkAnalysis) -> NetworkDiagnosis:
         molecules=Frozen({name: molecules[name] for name in present}),
         limiting=next((name for name in present if found[name] > _SLACK), None),
         in_excess=tuple(name for name in present if found[name] <= _SLACK),
-        doubts=analysis.doubts,
+        _analysis=analysis,
     )
 
 
