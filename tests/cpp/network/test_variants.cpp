@@ -8,8 +8,8 @@ using namespace cellsense;
 
 namespace {
 
-const std::vector<std::string> names{"k", "n", "size"};
-const Formula scale = Formula(2) * "size";
+std::vector<std::string> names() { return {"k", "n", "size"}; }
+Formula scale() { return Formula(2) * "size"; }
 
 Network cycle(double k, double n, double size) {
     const Formula drive = Formula::call("power", {Formula("L") / "size", "n"});
@@ -44,7 +44,7 @@ TEST_CASE("a sweep gives each point the bits of its own analysis") {
     };
     for (const int threads : {1, 3}) {
         Vector snrs(points.size(), -1);
-        sweep(base, {names, scale, points.size(), read},
+        sweep(base, {names(), scale(), points.size(), read},
               [&](std::size_t point, const SweptPoint& found) { snrs[point] = found.snr; },
               {threads, {}});
         for (std::size_t i = 0; i < points.size(); ++i) {
@@ -57,7 +57,7 @@ TEST_CASE("a sweep gives each point the bits of its own analysis") {
 TEST_CASE("the adjoint's gradients are those of differences") {
     const Vector at{2, 1.5, 3};
     const Network network = cycle(2, 1.5, 3);
-    const Landscape landscape(network, names, scale, {"snr", 0, {Formula("Y") * "k"}, true});
+    const Landscape landscape(network, names(), scale(), {"snr", 0, {Formula("Y") * "k"}, true});
     const Survey survey = landscape.at(at, {});
     REQUIRE(survey.values.size() == 4);
     const Vector by_differences = landscape.at(at, {}, true).slopes[0];
@@ -81,7 +81,7 @@ TEST_CASE("each objective is the function of its name") {
     const Network network = cycle(2, 1.5, 3);
     const NetworkAnalysis analysis = analyze(network);
     const auto value = [&](const char* objective) {
-        return Landscape(network, {"k"}, scale, {objective, 0.4, {}}).at({2}, {}).values[0];
+        return Landscape(network, {"k"}, scale(), {objective, 0.4, {}}).at({2}, {}).values[0];
     };
     CHECK(value("rate") == information_rate(analysis));
     CHECK(value("gaussian_rate") == information_rate(analysis, RateMethod::gaussian));
