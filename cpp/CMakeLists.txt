@@ -115,6 +115,8 @@ endif()
 
 add_library(cellsense STATIC ${sources} $<TARGET_OBJECTS:cold>)
 add_library(cellsense::cellsense ALIAS cellsense)
+# Both must choose among the same instruction sets.
+target_compile_definitions(cold PRIVATE $<TARGET_PROPERTY:cellsense,COMPILE_DEFINITIONS>)
 if(CELLSENSE_PYTHON)
   # Ninja starts the jobs with the most steps after them.
   add_dependencies(cellsense bindings)
