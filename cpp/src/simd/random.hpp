@@ -27,7 +27,7 @@ public:
         return pair.cos;
     }
 
-    // A normal draw in single precision, at a third of the cost: for a method that is approximate.
+    // A normal draw in single precision, at under half the cost: for a method that is approximate.
     CELLSENSE_INLINE R rough_normal() {
 #ifdef CELLSENSE_VECTOR_TYPES
         if (rough_left_ == 0) {

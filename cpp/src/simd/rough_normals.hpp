@@ -17,6 +17,11 @@ CELLSENSE_NOINLINE void draw_rough_normals(Streams<K>& streams, Real<K> (&out)[4
     constexpr float unit = 0x1p-27F;
     constexpr float squared = 1 / (unit * unit);
     constexpr std::int32_t root_half = 0x3f3504f3;
+    const auto widen = [](native::Bits units) {
+        // The last 32 bits of this number count units, from the most negative.
+        const native::Real zero = native::Real{} + (0x1p52 + 0x1p31) * double{unit};
+        return cast<native::Real>(units ^ cast<native::Bits>(zero)) - zero;
+    };
     const Bits<K> radii = streams.bits();
     const Bits<K> angles = streams.bits();
     Float radius[K];
@@ -53,13 +58,8 @@ CELLSENSE_NOINLINE void draw_rough_normals(Streams<K>& streams, Real<K> (&out)[4
         for (int k = 0; k < 2; ++k) {
             const auto units =
                 cast<native::Bits>(__builtin_convertvector(radius[i] * pair[k], Signed));
-            constexpr double shift = 0x1p52 * unit;
-            const native::Bits pattern =
-                cast<native::Bits>(native::Real{} + (shift + 0x1p31 * unit));
-            out[2 * k].r[i] =
-                cast<native::Real>((units & 0xffffffffU) ^ pattern) - (shift + 0x1p31 * unit);
-            out[2 * k + 1].r[i] =
-                cast<native::Real>((units >> 32U) ^ pattern) - (shift + 0x1p31 * unit);
+            out[2 * k].r[i] = widen(units & 0xffffffffU);
+            out[2 * k + 1].r[i] = widen(units >> 32U);
         }
     }
 }

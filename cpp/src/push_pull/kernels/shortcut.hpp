@@ -48,7 +48,7 @@ public:
             return false;
         }
         counts = {counts.RL + where(lanes, moves.RL), counts.x_active + where(lanes, moves.x)};
-        streams = ahead;
+        streams = ahead;  // NOLINT(*-use-std-move): moving lanes is copying them
         return true;
     }
 
