@@ -62,7 +62,7 @@ public:
         counter_ = counter_ + 1;
         a_ = b_ ^ (b_ >> 11);
         b_ = c_ + (c_ << 3);
-        c_ = ((c_ << 24) | (c_ >> 40)) + result;
+        c_ = rotate_left_24(c_) + result;
         return result;
     }
 
