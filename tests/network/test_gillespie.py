@@ -105,3 +105,20 @@ def test_a_steady_total_with_brief_spikes():
     counts = final(cs.Network(reactions, values={"X": 2000, "I": 0, "P": 0}), 1, "gillespie", 2000)
     assert_distribution(counts.P, stats.poisson.pmf(range(20), 2))
     assert_moments(counts.X, 2000, 2000 * -math.expm1(-2))
+
+
+def test_single_precision_decides_as_double_precision_does():
+    """A rate that no float can hold keeps a network from the shortcut, and changes no sum."""
+    reactions = {
+        "ligand": ("<=> L", "1000", "L"),
+        "bind": ("R => RL + N", "0.0503 * L * R"),  # other counts forget a wrong decision
+        "unbind": ("RL => R", "49.7 * RL"),
+        "pair": ("2 RL <=> D", "0.011 * RL * (RL - 1)", "21 * D"),
+    }
+    values = {"L": 1000, "R": 1500, "RL": 1500, "D": 1200, "N": 0}
+    single, double = (
+        cs.simulate(cs.Network(x, values=values), duration=30, interval=1, replicas=32, seed=1)
+        for x in (reactions, reactions | {"never": ("=> L", "1e-300")})
+    )
+    np.testing.assert_array_equal(single.N, double.N)
+    assert single.N[:, -1].std() > 10

@@ -46,11 +46,11 @@ TEST_CASE("a network's size decides how Gillespie's method fires its reactions")
 TEST_CASE("on every route, a replica depends on neither its neighbours nor the instruction set") {
     NetworkParts with_event = ring(3, 5);
     with_event.events = {{"fill", Formula::call("geq", {Formula::call("time"), 0.3}), {{"X0", 9}}}};
-    const std::pair<NetworkParts, double> cases[] = {{ring(3, 5), 0.002},
-                                                     {ring(3, 2000), 0.5},
-                                                     {ring(40, 2), 0.5},
-                                                     {ring(300, 1), 0.5},
-                                                     {with_event, 0.5}};
+    const NetworkParts mass_action{
+        {{"birth", {}, {{"X0", 1}}, 5000}, {"death", {{"X0", 1}}, {}, "X0"}}, {{"X0", 5000}}};
+    const std::pair<NetworkParts, double> cases[] = {{mass_action, 0.5},   {ring(3, 5), 0.002},
+                                                     {ring(3, 2000), 0.5}, {ring(40, 2), 0.5},
+                                                     {ring(300, 1), 0.5},  {with_event, 0.5}};
     for (const auto& [parts, interval] : cases) {
         const Network network(parts);
         const auto run = [&, gap = interval](std::size_t replicas) {

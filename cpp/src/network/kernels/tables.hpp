@@ -156,6 +156,8 @@ struct NetworkTables {
     }
     // The same changes in a quicker form, if the ranks fit in a word.
     Table<Switch> switches;
+    // Whether it is plain mass action, whose ranks and numbers fit in 32 bits.
+    bool fits_singles = false;
 
     Code trigger_code;
     Table<Index> triggers;

@@ -206,7 +206,7 @@ private:
 
     void forecast() {
         // A longer look is worth its time only before a long run, and then a small share of it.
-        for (double seconds = 1e-4; seconds > 0;) {
+        for (double seconds = 5e-5; seconds > 0;) {
             Rehearsal rehearsal(costs_, seconds);
             rehearse(rehearsal, nullptr);
             effort_ = rehearsal.forecast(purpose_.duration);

@@ -102,6 +102,16 @@ public:
             switches.push_back({word, change.second / 2, change.first});
         }
         tables_.switches = out_.keep(std::move(switches));
+
+        const auto moderate = [](const Propensity& p) {
+            return p.k == 0 || (p.k > 1e-15 && p.k < 1e15);
+        };
+        const auto slight = [](const Switch& row) { return row.half_amount < 1e4; };
+        tables_.fits_singles =
+            tables_.rate_code.size + tables_.checked.size + tables_.guards.size == 0 &&
+            tables_.propensities.size < ranks_in_a_word / 2 &&
+            std::all_of(tables_.propensities.begin(), tables_.propensities.end(), moderate) &&
+            std::all_of(tables_.switches.begin(), tables_.switches.end(), slight);
     }
 
     void add_window(const std::vector<Node>& triggers) {
