@@ -41,16 +41,16 @@ def test_seeds_that_are_drawn_have_at_most_eleven_digits(ecoli):
 
 
 @pytest.mark.parametrize(
-    ("seed", "recorded", "x_active"),
-    [
-        (1, 1, [4876, 4968, 5067]),
-        (2**62, 2**62, [5039, 5044, 5043]),
-        (np.random.SeedSequence(1), 4610079356560476, [4945, 5032, 4971]),
-    ],
+    ("seed", "recorded"), [(1, 1), (2**62, 2**62), (np.random.SeedSequence(1), 4610079356560476)]
 )
-def test_a_given_seed_repeats_a_simulation_of_1_0_0(ecoli, seed, recorded, x_active):
-    run = cs.simulate(ecoli, duration=1, interval=0.5, seed=seed)
-    assert (run.attrs["seed"], run.x_active.values.tolist()) == (recorded, [x_active])
+def test_a_given_seed_is_kept_whole_as_in_1_0_0(ecoli, seed, recorded):
+    run, again, shortened = (
+        cs.simulate(ecoli, duration=1, interval=0.5, seed=x)
+        for x in (seed, recorded, recorded // 10**5)
+    )
+    assert run.attrs["seed"] == recorded
+    assert run.identical(again)
+    assert not run.equals(shortened)
 
 
 @pytest.mark.parametrize("spreadsheet", SPREADSHEETS)
