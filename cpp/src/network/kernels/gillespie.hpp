@@ -1,5 +1,5 @@
-// Gillespie's direct method at a constant input. It is the right one when there are few reactions
-// between outputs, or when no approximation will do.
+// Gillespie's method at a constant input: the direct route, and the choice among the others. It is
+// the right one when there are few reactions between outputs, or when no approximation will do.
 //
 // Laws in time are followed exactly, by thinning: candidates arrive at a rate that bounds the total
 // propensity over a window, and those beyond the true total fire nothing.
@@ -59,6 +59,12 @@ private:
     struct Progress {
         Arrivals<K> arrivals;
         R left;
+        M finished = 0;
+
+        // All ones is a NaN, which fires nothing.
+        [[nodiscard]] CELLSENSE_INLINE R pick(const R& total) const {
+            return R::from_bits(arrivals.share().bits() | finished) * total;
+        }
     };
 
     [[nodiscard]] bool watching_counts() const {
@@ -72,63 +78,73 @@ private:
             run(progress, &end, cancelled);
             return;
         }
-        const R seeds[] = {R::from_bits(streams.bits()), R::from_bits(streams.bits()),
-                           R::from_bits(streams.bits())};
-        for (std::size_t lane = 0; lane < R::lanes; ++lane) {
-            // Spare lanes repeat the last replica.
-            for (Index s = 0; lane >= replicas_ && s < tables_.species; ++s) {
-                machine_.lane(lane)[s] = machine_.lane(replicas_ - 1)[s];
-            }
-            if (lane < replicas_) {
-                const auto seed = [&](int i) { return spread_bits(seeds[i], lane); };
-                sparse_.advance(machine_.lane(lane), in_lane(left, lane), in_lane(end, lane),
-                                {seed(0), seed(1), seed(2)}, alarm_, cancelled);
+        std::uint64_t seeds[3][R::lanes];
+        for (auto& words : seeds) {
+            std::memcpy(words, streams.bits().r, sizeof(words));
+        }
+        for (std::size_t i = 0; i < replicas_; ++i) {
+            const Streams<1> own(Bits<1>{seeds[0][i]}, Bits<1>{seeds[1][i]}, Bits<1>{seeds[2][i]});
+            sparse_.advance(machine_.lane(i), in_lane(left, i), in_lane(end, i), own, alarm_,
+                            cancelled);
+        }
+        // Spare lanes repeat the last replica.
+        for (std::size_t i = replicas_; i < R::lanes; ++i) {
+            for (Index s = 0; s < tables_.species; ++s) {
+                machine_.lane(i)[s] = machine_.lane(replicas_ - 1)[s];
             }
         }
-    }
-
-    static Bits<1> spread_bits(const R& words, std::size_t lane) {
-        std::uint64_t each[R::lanes];
-        std::memcpy(each, words.r, sizeof(each));
-        return each[lane];
     }
 
     // Until `end`, or if that is null until the logbook has its output.
     CELLSENSE_NOINLINE void run(Progress& progress, const R* end,
                                 const std::atomic<bool>& cancelled) {
-        Arrivals<K> arrivals = progress.arrivals;
-        R left = progress.left;
-        M finished = ~(left < never);
-        const bool watching = watching_counts();
         const auto now = [&] {
-            return (end != nullptr ? *end : logbook_.deadline()) - where(~finished, left);
+            const R deadline = end != nullptr ? *end : logbook_.deadline();
+            return deadline - where(progress.left < never, progress.left);
         };
-        for (bool over = false; !over && !cancelled; arrivals.next()) {
+        for (bool over = false; !over && !cancelled; progress.arrivals.next()) {
+            if (K == 1 && tables_.mass_action && !watching_counts()) {
+                hurry(progress);
+            }
             const R total = sum_rates(now);
-            left = left - arrivals.wait() / total;
+            progress.left = progress.left - progress.arrivals.wait() / total;
             // A branch, so that the reaction need not wait for the division.
-            if (any(left <= 0.0)) {
+            if (any(progress.left <= 0.0)) {
                 if (end == nullptr) {
-                    progress.left = left;
                     over = logbook_.pass(progress.left);
-                    left = progress.left;
                 } else {
-                    left = select(left <= 0.0, R(never), left);
-                    if (!any(left < never)) {
+                    progress.left = select(progress.left <= 0.0, R(never), progress.left);
+                    if (!any(progress.left < never)) {
                         return;
                     }
                 }
-                finished = ~(left < never);
+                progress.finished = ~(progress.left < never);
             }
-            // All ones is a NaN, which fires nothing.
-            const R share = R::from_bits(arrivals.share().bits() | finished);
-            machine_.fire(share * total, sums_.data(), machine_.registers());
-            if (watching) {
+            machine_.fire(progress.pick(total), sums_.data(), machine_.registers());
+            if (watching_counts()) {
                 machine_[tables_.time()] = now();
-                machine_.settle_events(~finished);
+                machine_.settle_events(~progress.finished);
             }
         }
-        progress = {arrivals, left};
+    }
+
+    // The same for mass action, up to the first reaction that needs any care. It makes no call, so
+    // the values of a narrow block stay in the processor's registers.
+    CELLSENSE_NOINLINE void hurry(Progress& progress) {
+        Progress own = progress;
+        const R alarm = alarm_;
+        R* sums = sums_.data();
+        R* counts = machine_.registers();
+        for (int turn = 0; turn < 1000; ++turn, own.arrivals.next()) {
+            const R total = machine_.add_up_rates(sums);
+            const R left = own.left - own.arrivals.wait() / total;
+            if (any((left <= 0.0) | ~(total <= alarm))) {
+                break;
+            }
+            own.left = left;
+            machine_.fire(own.pick(total), sums, counts);
+        }
+        progress = own;
     }
 
     // The time is worked out only if there is something to tell.

@@ -145,6 +145,7 @@ struct NetworkTables {
     Table<Propensity> propensities;
     Table<Index> checked;  // the channels whose law is not plainly at least 0
     Table<Guard> guards;
+    bool mass_action = false;  // with no code, nothing checked and no guard
 
     // A channel's rank counts from the last, which has 1. Rank 0 is no reaction.
     [[nodiscard]] Index rank(Index channel) const { return propensities.size - channel; }
@@ -156,7 +157,7 @@ struct NetworkTables {
     }
     // The same changes in a quicker form, if the ranks fit in a word.
     Table<Switch> switches;
-    // Whether it is plain mass action, whose ranks and numbers fit in 32 bits.
+    // Whether it is mass action whose ranks and numbers fit in 32 bits.
     bool fits_singles = false;
 
     Code trigger_code;

@@ -60,6 +60,8 @@ public:
         tables_.propensities = out_.keep(std::move(propensities));
         tables_.checked = out_.keep(std::move(checked));
         tables_.guards = out_.keep(std::move(guards));
+        tables_.mass_action =
+            tables_.rate_code.size + tables_.checked.size + tables_.guards.size == 0;
     }
 
     void add_increments() {
@@ -108,8 +110,7 @@ public:
         };
         const auto slight = [](const Switch& row) { return row.half_amount < 1e4; };
         tables_.fits_singles =
-            tables_.rate_code.size + tables_.checked.size + tables_.guards.size == 0 &&
-            tables_.propensities.size < ranks_in_a_word / 2 &&
+            tables_.mass_action && tables_.propensities.size < ranks_in_a_word / 2 &&
             std::all_of(tables_.propensities.begin(), tables_.propensities.end(), moderate) &&
             std::all_of(tables_.switches.begin(), tables_.switches.end(), slight);
     }
