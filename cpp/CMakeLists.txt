@@ -76,6 +76,7 @@ set(sources
   src/network/simulation/events.cpp
   src/network/simulation/model.cpp
   src/network/simulation/pacing.cpp
+  src/network/simulation/product.cpp
   src/network/simulation/ranges.cpp
   src/network/simulation/referee.cpp
   src/network/simulation/rehearsal.cpp

@@ -144,7 +144,7 @@ private:
             own.left = left;
             machine_.fire(own.pick(total), sums, counts);
         }
-        progress = own;
+        progress = own;  // NOLINT(*-use-std-move): moving lanes is copying them
     }
 
     // The time is worked out only if there is something to tell.
@@ -209,7 +209,7 @@ private:
             const R bound = min(max(machine_[tables_.most], 0.0), unbounded);
             const R wait = arrivals.wait() / bound;
             const M candidate = running & (wait < end - now);
-            const R reached = select(candidate, min(now + wait, end), end);
+            R reached = select(candidate, min(now + wait, end), end);
             machine_[tables_.time()] = reached;
             const R total = sum_rates(time);
             machine_.fire(select(candidate, arrivals.share() * bound, total), sums_.data(),

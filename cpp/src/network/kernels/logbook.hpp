@@ -64,7 +64,7 @@ public:
         const auto* counts = reinterpret_cast<const double*>(machine_.registers());
         for_each_lane(left <= 0.0, [&](std::size_t lane) {
             for (Index& page = page_[lane]; lefts[lane] <= 0;) {
-                double* entry = reinterpret_cast<double*>(&counts_[page * species_]);
+                auto* entry = reinterpret_cast<double*>(&counts_[page * species_]);
                 for (std::size_t at = lane; at < R::lanes * static_cast<std::size_t>(species_);
                      at += R::lanes) {
                     entry[at] = counts[at];

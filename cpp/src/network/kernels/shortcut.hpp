@@ -53,7 +53,7 @@ public:
             }
             machine_[s] = select(bound < never, singles::widened<K>(counts), machine_[s]);
         }
-        streams = ahead;
+        streams = ahead;  // NOLINT(*-use-std-move): moving lanes is copying them
         return true;
     }
 
@@ -64,8 +64,8 @@ private:
     static constexpr int N = singles::registers<K>;
 
     struct Floats {
-        explicit Floats(int /*zero*/ = 0) : at{} {}
-        Float at[N];
+        explicit Floats(int /*zero*/ = 0) {}
+        Float at[N] = {};
     };
 
     CELLSENSE_INLINE Float* value(Index i) { return values_[i].at; }

@@ -64,7 +64,7 @@ private:
         for (const Leaf& leaf : aftermath.leaves) {
             const Propensity& p = leaf.propensity;
             tree[leaf.node] = rate_of(p, values[p.a], values[p.b]);
-            sound = sound & (tree[leaf.node] >= 0);
+            sound = sound && tree[leaf.node] >= 0;
         }
         if (!sound) {
             referee_.refuse_rates(replica());

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <stdexcept>
 
+#include "network/simulation/product.hpp"
 #include "network/simulation/ranges.hpp"
 #include "support/checks.hpp"
 
@@ -50,7 +50,7 @@ public:
                 guards.push_back({as_index(j), out_.place(held)});
                 roots.push_back(held);
             }
-            propensities.push_back(as_product(laws[j], roots));
+            propensities.push_back(as_product(laws[j], roots, out_));
             if (!plain[j] && !counts_pairs(propensities.back())) {
                 checked.push_back(as_index(j));
             }
@@ -70,9 +70,9 @@ public:
             widest = std::max(widest, channel.changes.size());
         }
         // The padding is spread over the species, so that no count is written many times in a row.
-        std::vector<Increment> increments;
-        for (std::size_t i = 0; i < widest * (laws.size() + 1); ++i) {
-            increments.push_back({as_index(i % std::max<std::size_t>(network_.species, 1)), 0});
+        std::vector<Increment> increments(widest * (laws.size() + 1));
+        for (std::size_t i = 0; i < increments.size(); ++i) {
+            increments[i] = {as_index(i % std::max<std::size_t>(network_.species, 1)), 0};
         }
         for (std::size_t j = 0; j < laws.size(); ++j) {
             std::size_t place = widest * as_size(tables_.rank(as_index(j)));
@@ -202,68 +202,6 @@ private:
         laws[j] = graph_.make(Op::choose, out_.or_zero(lacking), zero, law);
         return goes_on ? graph_.make(Op::choose, lacking, graph_.make(Op::less, zero, law), zero)
                        : no_node;
-    }
-
-    // A law as a constant times some factors, over some divisors.
-    struct Fraction {
-        double k = 1;
-        std::vector<Node> factors, divisors;
-    };
-
-    [[nodiscard]] Fraction as_fraction(Node law) const {
-        // Shared parts can make a product far longer than its graph.
-        constexpr int most_parts = 16;
-        Fraction fraction;
-        std::vector<Node> open{law};
-        for (int parts = 0; !open.empty(); ++parts) {
-            const Node node = open.back();
-            const Graph::Entry& entry = graph_[node];
-            open.pop_back();
-            if (entry.operation == Op::constant) {
-                fraction.k *= entry.value;
-            } else if (entry.operation == Op::multiply && parts < most_parts) {
-                open.insert(open.end(), {entry.b, entry.a});
-            } else if (entry.operation == Op::divide && graph_.is_constant(entry.b)) {
-                fraction.k /= graph_[entry.b].value;
-                open.push_back(entry.a);
-            } else if (entry.operation == Op::divide) {
-                fraction.divisors.push_back(entry.b);
-                open.push_back(entry.a);
-            } else {
-                fraction.factors.push_back(node);
-            }
-        }
-        return fraction;
-    }
-
-    Propensity as_product(Node law, std::vector<Node>& roots) {
-        auto [k, factors, divisors] = as_fraction(law);
-        const auto is_shifted = [&](Node node) {
-            return graph_[node].operation == Op::subtract && graph_.is_constant(graph_[node].b);
-        };
-        // The last factor goes to b, so a shifted one belongs there.
-        std::stable_partition(factors.begin(), factors.end(), std::not_fn(is_shifted));
-        Node a = graph_.constant(1);
-        Node b = a;
-        double less = 0;
-        if (factors.size() > 1) {
-            b = factors.back();
-            factors.pop_back();
-        }
-        if (is_shifted(b)) {
-            less = graph_[graph_[b].b].value;
-            b = graph_[b].a;
-        }
-        Node divisor = graph_.constant(1);
-        for (const Node node : divisors) {
-            divisor = graph_.make(Op::multiply, divisor, node);
-        }
-        for (const Node node : factors) {
-            a = graph_.make(Op::multiply, a, node);
-        }
-        a = graph_.make(Op::divide, a, divisor);
-        roots.insert(roots.end(), {a, b});
-        return {k, less, out_.place(a), out_.place(b)};
     }
 
     // X (X - 1) is not negative for a whole X.

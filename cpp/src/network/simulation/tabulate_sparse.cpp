@@ -66,10 +66,11 @@ private:
     };
 
     static std::vector<Index> operands(const Instruction& instruction) {
-        std::vector<Index> all{instruction.a, instruction.b, instruction.c};
-        const Operation operation = instruction.operation;
-        all.resize(operation > Operation::choose ? 1 : operation < Operation::choose ? 2 : 3);
-        return all;
+        const auto [operation, target, a, b, c] = instruction;
+        if (operation == Operation::choose) {
+            return {a, b, c};
+        }
+        return operation < Operation::choose ? std::vector{a, b} : std::vector{a};
     }
 
     template <class Row>
