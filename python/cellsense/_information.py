@@ -11,7 +11,7 @@ from ._model import Model
 from ._models import model_of, realised
 from ._plots import draw
 from ._signal import warn_if_clipped
-from ._simulate import METHODS, warn_of_run
+from ._simulate import METHODS
 from ._support.arguments import Floats, Seed, as_choice, as_number, as_seed, as_threads
 from ._support.errors import PrecisionWarning, warn
 from ._support.homes import public
@@ -153,8 +153,8 @@ def information(
     warn_if_clipped(model.signal)
     with progress_bar("measuring information", progress) as report:
         fields = protocol.measure(model, seed, thread_count, report)
-    warn_of_run(model.sampler())
-    model.warn_of_second_state()
+    for doubt in model.measurement_doubts():
+        warn(doubt)
     if not fields["converged"]:
         warn(f"{protocol.shortfall(fields)}; raise budget or atol", PrecisionWarning)
     return Information(

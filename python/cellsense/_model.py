@@ -142,8 +142,9 @@ class Model(ABC):
     def sampler(self) -> _core.Model:
         """For a measurement: it reads out the input first, and the readout last."""
 
-    def warn_of_second_state(self) -> None:  # noqa: B027 (most models have one state)
-        """For a measurement, which takes its runs to be stationary."""
+    def measurement_doubts(self) -> list[str]:
+        """Why runs of the sampler, which are taken to be stationary, may be misleading."""
+        return self.sampler().warnings
 
     def heading(self) -> Summary:
         """What a command shows of it, above a result."""

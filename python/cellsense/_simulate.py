@@ -114,7 +114,7 @@ def simulate(
         warn_if_clipped(model.signal)
     elif usual := model.usual_input():
         _warn_if_other_unit(usual, trace[1])
-    told = warn_of_run(sampler)
+    told = _warn_of_run(sampler)
     _warn_of_coarseness(plan.step, plan.coarseness, "" if trace is None else "up to ")
     # Threads share out whole blocks of replicas.
     forecast = plan.seconds / min(thread_count, math.ceil(replicas / 8))
@@ -127,7 +127,7 @@ def simulate(
     }
     with progress_bar("simulating", progress) as report:
         _core.simulate(sampler, options, list(map(arrays.get, read_out)), thread_count, report)
-    warn_of_run(sampler, told)
+    _warn_of_run(sampler, told)
     driven = trace is not None or model.signal is not None
     _warn_of_undefined({n: a for n, a in arrays.items() if not driven or kept[n].role != "input"})
 
@@ -157,7 +157,7 @@ def simulate(
     return xr.Dataset(data, coords, attributes)
 
 
-def warn_of_run(sampler: _core.Model, told: Collection[str] = ()) -> list[str]:
+def _warn_of_run(sampler: _core.Model, told: Collection[str] = ()) -> list[str]:
     warnings = sampler.warnings
     for warning in warnings:
         if warning not in told:

@@ -13,7 +13,7 @@ from ._model import Model
 from ._models import family_of, model_of
 from ._plots import draw
 from ._signal import warn_if_clipped
-from ._simulate import METHODS, warn_if_coarse, warn_of_run
+from ._simulate import METHODS, warn_if_coarse
 from ._support.arguments import Floats, Seed, as_choice, as_number, as_positive, as_seed, as_threads
 from ._support.errors import PrecisionWarning, warn
 from ._support.homes import public
@@ -239,8 +239,8 @@ def validate(
     snr, stderr = fields["snr"], fields["stderr"]
     if step is not None:
         warn_if_coarse(model, fields["method"], step)
-    warn_of_run(model.sampler())
-    model.warn_of_second_state()
+    for doubt in model.measurement_doubts():
+        warn(doubt)
     if not fields["converged"]:
         warn(f"{protocol.shortfall(fields)}; raise budget or rtol", PrecisionWarning)
     exact, exact_note = model.exact_snr()

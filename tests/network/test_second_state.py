@@ -63,6 +63,13 @@ def test_a_measurement_warns(verb):
         verb(switch().replace(tau_L=10), seed=1, threads=1, budget=0.5)
 
 
+@pytest.mark.parametrize("compute", ["simulation", "information"])
+def test_a_sweep_says_which_measured_points_have_one(compute):
+    network, axes = switch().replace(tau_L=10), {"mean": [0.4, 1]}
+    reasons = cs.sweep(network, axes=axes, compute=compute, seed=1, budget=0.5).reason.values
+    assert ["second stable state" in reason for reason in reasons] == [False, True]
+
+
 def test_the_report_has_it(run):
     cs.save(switch(), "switch.toml")
     report = json.loads(run("analyze", "switch.toml", "--json")[1])

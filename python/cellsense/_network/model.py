@@ -38,13 +38,15 @@ class NetworkModel(Model):
         self._analysis.snr  # noqa: B018 (it says what is missing)
         return self._sampler
 
-    def warn_of_second_state(self) -> None:
+    def measurement_doubts(self) -> list[str]:
+        doubts = super().measurement_doubts()
         if states := self._analysis._second_state:
-            warn(
+            doubts.append(
                 f"there is a second stable state: {states}. The theory sees only one. If the "
                 "network switches rarely, a simulation depends on its start by more than its error "
                 "bar; compare with a start in the other state"
             )
+        return doubts
 
     def heading(self) -> Summary:
         """All of it, until the user has found the names of an input and a readout in there."""

@@ -121,7 +121,7 @@ def _evaluate(
         except ValueError as error:
             problems.append(("failed", str(error)))
     if "point_seed" in record:
-        problems += [("ok", warning) for warning in model.sampler().warnings]
+        problems += [("ok", doubt) for doubt in model.measurement_doubts()]
     status = max((status for status, _ in problems), key=_GRAVITY.index, default="ok")
     reasons = dict.fromkeys(reason for _, reason in problems)
     return {**record, "status": status, "reason": "; ".join(reasons)}
