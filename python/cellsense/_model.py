@@ -162,6 +162,10 @@ class Model(ABC):
         start: str | None,
     ) -> Recording: ...
 
+    @abstractmethod
+    def input_factor(self, unit: str, chosen: bool) -> float:
+        """For a stimulus in this unit. Unless the user has `chosen` that, a doubt is warned of."""
+
     def usual_input(self) -> float | None:
         """A stimulus that is far from this may be in another unit."""
         return None if self.signal is None else self.signal.mean

@@ -3,5 +3,6 @@
 from ._network.analysis import Total
 from ._network.formula import Formula
 from ._network.parts import Event, Frozen, Reaction, Unit
+from ._support.ligand import LigandTrace
 
-__all__ = ["Event", "Formula", "Frozen", "Reaction", "Total", "Unit"]
+__all__ = ["Event", "Formula", "Frozen", "LigandTrace", "Reaction", "Total", "Unit"]

@@ -28,6 +28,7 @@ from ._support.arguments import (
     show,
 )
 from ._support.errors import PrecisionWarning, warn
+from ._support.ligand import LigandTrace
 from ._support.progress import progress_bar
 from ._support.provenance import stamp
 from ._support.summary import number, seconds
@@ -83,7 +84,7 @@ def simulate(
     {'replica': 4, 'time': 11}
     """
     model = model_of(system)
-    trace = None if ligand is None else _as_trace(ligand)
+    trace = None if ligand is None else _as_trace(ligand, model)
     native_trace = None if trace is None else _core.Trace(*trace, [])
     duration, interval, listed = _as_outputs(duration, interval, times, trace)
     replicas, seed = as_count("replicas", replicas), as_seed(seed)
@@ -236,7 +237,7 @@ def _times(start: float, interval: float, points: int) -> Floats:
     return times
 
 
-def _as_trace(ligand: Any) -> tuple[Floats, Floats]:
+def _as_trace(ligand: Any, model: Model) -> tuple[Floats, Floats]:
     if isinstance(ligand, str | os.PathLike):
         raise ValueError(f"ligand cannot be a file's name; pass load_ligand({show(str(ligand))})")
     if hasattr(ligand, "keys"):
@@ -249,7 +250,10 @@ def _as_trace(ligand: Any) -> tuple[Floats, Floats]:
         raise ValueError(
             f"ligand must be a pair (times, concentrations), got {show(ligand)}"
         ) from None
-    return _as_column("ligand times", times), _as_column("ligand concentrations", values)
+    times, values = _as_column("ligand times", times), _as_column("ligand concentrations", values)
+    if isinstance(ligand, LigandTrace) and ligand._unit:
+        values = values * model.input_factor(ligand._unit, ligand._unit_was_chosen)
+    return times, values
 
 
 def _as_column(name: str, values: Any) -> Floats:

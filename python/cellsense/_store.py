@@ -60,6 +60,9 @@ def load_ligand(
 ) -> tuple[Floats, Floats]:
     """(times in seconds, concentrations) for `simulate`, from a text, .gz or .xlsx table.
 
+    The pair remembers the unit of L. Pass it whole, and `simulate` converts it to the unit of a
+    network's input, or warns where the units may differ.
+
     Args:
         time, ligand: the columns, by name or by number from 1, where the header leaves a doubt.
         time_unit: that of the file's times, if it does not say. By default, seconds.
@@ -70,7 +73,7 @@ def load_ligand(
 
     path = as_path(path)
     with reading(path):
-        trace = read_trace(
+        return read_trace(
             path,
             time=time,
             ligand=ligand,
@@ -79,7 +82,6 @@ def load_ligand(
             sheet=sheet,
             encoding=encoding,
         )
-    return trace.times, trace.values
 
 
 def load_traces(

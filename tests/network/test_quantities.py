@@ -1,6 +1,7 @@
 """What a number means when it is given to a network: its unit, and the input's level."""
 
 import json
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -139,11 +140,27 @@ def test_a_trace_is_converted_to_the_inputs_unit(run, options):
 def test_a_trace_that_cannot_be_converted_is_not_taken_in_silence(run):
     result, err = simulated(run, "L (uM)", units="", mean="0.1")
     assert result.trace_L.values.tolist() == [0.05, 0.08]
-    assert "its numbers stay in uM" in err
+    assert "the ligand trace stays in uM" in err
     assert simulated(run, "L (uM)", "--to-unit", "nM", units="")[1] == ""
     result, err = simulated(run, "L (ng/ml)")
     assert result is None
     assert "the input L is a concentration" in err
+
+
+def test_python_converts_a_loaded_trace_as_the_command_does():
+    Path("pulse.csv").write_text("time (min),L (uM)\n0,0.05\n1,0.08\n")
+    trace, network = cs.load_ligand("pulse.csv"), cs.load_network(written())
+
+    def levels(model, ligand):
+        return cs.simulate(model, ligand=ligand, interval=30, seed=1).L[0]
+
+    # As a worker would get it, and twice, since a run may not change it.
+    for each in (pickle.loads(pickle.dumps(trace)), trace, trace):
+        np.testing.assert_allclose(levels(network, each), [50, 65, 80])
+    times, values = trace
+    np.testing.assert_allclose(levels(network, (times, 1000 * values)), [50, 65, 80])
+    with pytest.warns(cs.CellsenseWarning, match="the ligand trace stays in uM"):
+        levels(cs.load_network(written(units="", mean="0.1")), trace)
 
 
 def test_a_sweeps_picture_has_the_inputs_unit():

@@ -8,10 +8,9 @@ from typing import Annotated, Any
 
 import cellsense as cs
 
-from .._files.paths import as_path, reading, require_writable
+from .._files.paths import require_writable
 from .._files.quantities import parse_quantity
-from .._files.units import CONCENTRATION, TIME, dimension_of, size_of
-from .._support.errors import warn
+from .._files.units import TIME
 from .._support.provenance import describe_hardware
 from .._support.summary import Summary, number, seconds, with_error
 from . import options as opt
@@ -40,46 +39,20 @@ class Stimulus:
     sheet: opt.Sheet = None
     encoding: opt.Encoding = None
 
-    def read(self, model: Any) -> tuple[Any, Any] | None:
-        from .._files.traces import read_trace
-
+    def read(self) -> tuple[Any, Any] | None:
         if self.ligand is None:
             unused = opt.flags(**vars(self) | {"encoding": None})
             opt.refuse(unused, "goes with --ligand, but none was given")
             return None
-        with reading(self.ligand):
-            times, values, unit = read_trace(
-                as_path(self.ligand),
-                time=self.time_column,
-                ligand=self.ligand_column,
-                time_unit=self.time_unit,
-                to_unit=self.to_unit,
-                sheet=self.sheet,
-                encoding=self.encoding,
-            )
-            if isinstance(model.subject, cs.Network):
-                return times, self._in_input_unit(values, unit, model.subject)
-        is_other = dimension_of(unit) == CONCENTRATION and size_of(unit, "L", CONCENTRATION) != 1
-        if is_other and self.to_unit is None and model.family().schema.in_molar:
-            warn(
-                f"{self.ligand}: L stays in {unit}, but the system is in molar; --to-unit M "
-                "converts it"
-            )
-        return times, values
-
-    def _in_input_unit(self, values: Any, unit: str, network: "cs.Network") -> Any:
-        from .._network.quantities import concentration_unit, factor_between
-
-        if not unit or network.input is None:
-            return values
-        if target := concentration_unit(network, network.input):
-            return values * float(factor_between(unit, target, f"the input {network.input}"))
-        if self.to_unit is None:
-            warn(
-                f"{self.ligand}: its numbers stay in {unit}, since the network has no unit of "
-                f"concentration for {network.input}; --to-unit names the one that its laws expect"
-            )
-        return values
+        return cs.load_ligand(
+            self.ligand,
+            time=self.time_column,
+            ligand=self.ligand_column,
+            time_unit=self.time_unit,
+            to_unit=self.to_unit,
+            sheet=self.sheet,
+            encoding=self.encoding,
+        )
 
 
 def simulate(
@@ -130,7 +103,7 @@ def simulate(
     from .._models import model_of
 
     model = model_of(setup.read(name))
-    trace = stimulus.read(model)
+    trace = stimulus.read()
     if output:
         require_writable(output, SUFFIXES)
         opt.refuse_overwriting(output, stimulus.ligand)

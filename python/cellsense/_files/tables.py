@@ -31,8 +31,6 @@ class Schema:
     aliases: Mapping[str, str] = field(default_factory=dict)
     # For the names that take a unit other than a time's.
     dimensions: Mapping[str, Dimension] = field(default_factory=dict)
-    # Whether the values that these amend are known to be in molar.
-    in_molar: bool = False
 
     def lookup(self, label: str) -> str | None:
         names = self._candidates(label)

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Collection
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from .. import _core
-from .._support.arguments import Floats, unknown_name
+from .._support.arguments import unknown_name
 from .._support.errors import warn
+from .._support.ligand import LigandTrace
 from .labels import fold, is_note
 from .quantities import Notation, is_plain, parse_quantity, scaled, split_quantity
 from .reader.clocks import is_clock, is_clock_format, is_date, read_clock
@@ -47,13 +47,6 @@ _LIGANDS = (
 _ROW_LABELS = ("index", "row", "x")
 
 
-class Trace(NamedTuple):
-    times: Floats
-    values: Floats
-    # That of the values; empty if the file has none.
-    unit: str
-
-
 def read_trace(
     path: Path,
     *,
@@ -63,7 +56,7 @@ def read_trace(
     to_unit: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-) -> Trace:
+) -> LigandTrace:
     for name, unit, dimension in (
         ("time_unit", time_unit, TIME),
         ("to_unit", to_unit, CONCENTRATION),
@@ -88,8 +81,9 @@ def read_trace(
     else:
         times = _read_times(path, layout, when, unit, notation)
     values, unit = _read_values(layout, what, to_unit, notation)
-    trace = Trace(np.array(times, dtype=float), np.array(values, dtype=float), unit)
-    _core.Trace(trace.times, trace.values, [line for line, _ in layout.rows])
+    trace = LigandTrace((np.array(times, dtype=float), np.array(values, dtype=float)))
+    trace._unit, trace._unit_was_chosen = unit, bool(to_unit)
+    _core.Trace(*trace, [line for line, _ in layout.rows])
     if len(columns) > 2 and times[0] == times[1] and min(Counter(times).values()) > 1:
         warn(f"{path}: every time is repeated, which was read as jumps and not as several traces")
     return trace

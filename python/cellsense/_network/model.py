@@ -10,7 +10,7 @@ from .. import _core
 from .._model import Family, Labels, Model, Recording
 from .._support.errors import warn
 from .._support.summary import Summary
-from . import display, naming
+from . import display, naming, quantities
 from .analysis import NetworkAnalysis, analyze
 from .design.diagnosis import NetworkDiagnosis, diagnose
 from .family import Networks
@@ -74,6 +74,17 @@ class NetworkModel(Model):
         chosen = None if start is None else _core.Start.__members__[start]
         sampler = self.subject._native.model(options, list(variables), chosen)
         return Recording(sampler, dict(variables))
+
+    def input_factor(self, unit: str, chosen: bool) -> float:
+        name = self.subject.input
+        if target := quantities.concentration_unit(self.subject, name):
+            return float(quantities.factor_between(unit, target, f"the input {name}"))
+        if name is not None and not chosen:
+            warn(
+                f"the ligand trace stays in {unit}, since the network has no unit of concentration "
+                f"for {name}; to_unit= or --to-unit names the one that its laws expect"
+            )
+        return 1.0
 
     def usual_input(self) -> float | None:
         network = self.subject

@@ -51,13 +51,12 @@ class _Parameters(Schema):
         if self.base is None:
             return found if "mean" in names else [*found, ("the default mean", False)]
         kept = kept_concentrations(names, self.base._description)
-        return found + [(f"the base system's {name}", self.in_molar) for name in kept]
+        return found + [(f"the base system's {name}", bool(self.base._unit)) for name in kept]
 
 
 def parameters_of(base: System | None) -> Schema:
     """The parameters of a whole system, or the changes to a `base`."""
-    in_molar = bool(base and base._unit)
-    return _Parameters(NAMES, TIMES, ("kind",), ALIASES, _DIMENSIONS, in_molar, base)
+    return _Parameters(NAMES, TIMES, ("kind",), ALIASES, _DIMENSIONS, base)
 
 
 def system_from_table(table: Mapping[str, Any], preset: Callable[[Any], System]) -> System:

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _core
+from .._files.units import CONCENTRATION, dimension_of, size_of
 from .._model import ExactSnr, Family, Labels, Model, Recording, Variable
 from .._support.arguments import unknown_name
-from .._support.errors import NoExactAnswerError
+from .._support.errors import NoExactAnswerError, warn
 from .analysis import ERROR_TERMS, Analysis, analyze
 from .diagnosis import Diagnosis, diagnose
 from .exact import exact, exact_of_many
@@ -68,6 +69,15 @@ class PushPull(Model):
                 raise unknown_name("variable", name, _VARIABLES)
         kept = {x: each if x in (names or _VARIABLES) else None for x, each in _VARIABLES.items()}
         return Recording(self.sampler(), kept)
+
+    def input_factor(self, unit: str, chosen: bool) -> float:
+        is_other = dimension_of(unit) == CONCENTRATION and size_of(unit, "L", CONCENTRATION) != 1
+        if is_other and self.subject._unit and not chosen:
+            warn(
+                f'L stays in {unit}, but the system is in molar; to_unit="M" or --to-unit M '
+                "converts the ligand trace"
+            )
+        return 1.0
 
     def family(self) -> Family:
         return Systems(self.subject)
