@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import typing
 
 import pytest
 
@@ -117,6 +118,14 @@ def test_a_new_pickle_names_no_module_that_could_move():
 
     assert Watcher(io.BytesIO(pickle.dumps([network, *classes, *results]))).load()[0] == network
     assert {x for x in modules if "cellsense" in x} == {"cellsense", "cellsense._parts"}
+
+
+def test_a_class_keeps_its_type_hints_at_its_public_home():
+    classes = [x for name in cs.__all__ if isinstance(x := getattr(cs, name), type)]
+    hints = {x: typing.get_type_hints(x) for x in (*classes, cs.analyze, cs.diagnose, cs.validate)}
+    assert hints[cs.Analysis]["system"] is cs.System
+    assert hints[cs.Signal]["cv"] is float
+    assert hints[cs.Validation]["system"] == hints[cs.analyze]["system"] == cs.System | cs.Network
 
 
 def test_a_function_that_1_0_0_pickled_loads():

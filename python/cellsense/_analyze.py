@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, overload
+from typing import overload
 
+import cellsense as cs
+
+from ._model import Theory
 from ._models import model_of
 
-if TYPE_CHECKING:
-    from ._model import Theory
-    from ._network.analysis import NetworkAnalysis
-    from ._network.network import Network
-    from ._push_pull.analysis import Analysis
-    from ._push_pull.system import System
-
 
 @overload
-def analyze(system: System) -> Analysis: ...
+def analyze(system: cs.System) -> cs.Analysis: ...
 @overload
-def analyze(system: Network) -> NetworkAnalysis: ...
-def analyze(system: System | Network) -> Theory:
+def analyze(system: cs.Network) -> cs.NetworkAnalysis: ...
+def analyze(system: cs.System | cs.Network) -> Theory:
     """The precision of a system or a network, and all else that the linear-noise theory gives.
 
     A network whose start leads to no stable steady state raises `NoSteadyStateError`.

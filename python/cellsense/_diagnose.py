@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, overload
+from typing import overload
+
+import cellsense as cs
 
 from ._models import model_of
-
-if TYPE_CHECKING:
-    from ._network.design.diagnosis import NetworkDiagnosis
-    from ._network.network import Network
-    from ._push_pull.diagnosis import Diagnosis
-    from ._push_pull.system import System
-    from ._support.summary import Summarised
+from ._support.summary import Summarised
 
 
 @overload
-def diagnose(system: System) -> Diagnosis: ...
+def diagnose(system: cs.System) -> cs.Diagnosis: ...
 @overload
-def diagnose(system: Network) -> NetworkDiagnosis: ...
-def diagnose(system: System | Network) -> Summarised:
+def diagnose(system: cs.Network) -> cs.NetworkDiagnosis: ...
+def diagnose(system: cs.System | cs.Network) -> Summarised:
     """Which resource would gain a system or a network most, and which would gain little.
 
     A system is held against the best use of its resources. A network gets the sensitivity of its

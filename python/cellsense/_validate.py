@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+import cellsense as cs
+
 from . import _core
 from ._model import Model
 from ._models import family_of, model_of
@@ -25,9 +27,6 @@ from ._support.summary import Summarised, Summary, number, percent, with_error
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from ._network.network import Network
-    from ._push_pull.system import System
 
 # The default tolerance of validate.
 _NOTABLE_GAP = 0.05
@@ -98,7 +97,7 @@ class Validation(Summarised):
         instruction_set, threads, version: what ran it.
     """
 
-    system: System | Network
+    system: cs.System | cs.Network
     snr: float
     stderr: float
     theory: float
@@ -204,7 +203,7 @@ def standard_errors_apart(snr: Any, exact: Any, stderr: Any) -> Any:
 
 
 def validate(
-    system: System | Network,
+    system: cs.System | cs.Network,
     *,
     rtol: float = 0.01,
     method: str = "auto",
