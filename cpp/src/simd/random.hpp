@@ -1,6 +1,7 @@
 // Draws from the distributions that the simulators need, over lanes. All but one are exact.
 #pragma once
 
+#include "simd/inversion.hpp"
 #include "simd/rough_normals.hpp"
 #include "simd/streams.hpp"
 
@@ -43,14 +44,16 @@ public:
     // The draws below serve `lanes` and are 0 elsewhere.
 
     CELLSENSE_NOINLINE R poisson(const R& mean, const M& lanes) {
-        const M small = mean < 20.0;
+        // From here on, rejection is quicker.
+        constexpr double large = 45;
+        const M small = mean < large;
         R count = 0.0;
         if (any(lanes & small)) {
-            const auto next = [&](double k) { return mean * (1 / (k + 1)); };
-            count = invert(exp(-mean), next, lanes & small);
+            const auto ratio = [&](int i, double inverse) { return part(mean, i) * inverse; };
+            count = by_inversion(exp(-mean), ratio, lanes & small);
         }
         if (any(lanes & ~small)) {
-            count = count + large_poisson(max(mean, 20.0), lanes & ~small);
+            count = count + large_poisson(max(mean, large), lanes & ~small);
         }
         return count;
     }
@@ -60,8 +63,12 @@ public:
     CELLSENSE_NOINLINE R binomial(const R& trials, const R& p, const R& q, const M& lanes) {
         const R rarer = min(p, q);
         const R odds = rarer / max(p, q);
-        const auto next = [&](double k) { return odds * (trials - k) * (1 / (k + 1)); };
-        const R count = invert(exp(trials * log1p(-rarer)), next, lanes);
+        const R top = odds * (trials + 1.0);
+        const auto ratio = [&](int i, double inverse) {
+            return part(top, i) * inverse - part(odds, i);
+        };
+        // Rounding may leave a trace of probability beyond the last trial.
+        const R count = min(by_inversion(exp(trials * log1p(-rarer)), ratio, lanes), trials);
         return where(lanes, select(p <= q, count, trials - count));
     }
 
@@ -108,21 +115,9 @@ private:
         return {R::from_bits((radius * unit.cos).bits() ^ (second << 63)), radius * unit.sin};
     }
 
-    // Walks up a distribution on 0, 1, ... given P(0) and next(k) = P(k + 1) / P(k).
-    template <class Next>
-    CELLSENSE_INLINE R invert(R probability, const Next& next, M lanes) {
-        R left = uniform(streams.bits(lanes));
-        R count = 0.0;
-        for (int k = 0;; ++k) {
-            left = left - probability;
-            probability = where(lanes, probability * next(k));
-            // The second test ends the walk where rounding leaves the sum just short of 1.
-            lanes = (left > 0.0) & (probability > 1e-100);
-            if (!any(lanes)) {
-                return count;
-            }
-            count = count + where(lanes, R(1.0));
-        }
+    template <class Ratio>
+    CELLSENSE_INLINE R by_inversion(const R& first, const Ratio& ratio, const M& lanes) {
+        return walk_up(where(lanes, uniform(streams.bits(lanes))), where(lanes, first), ratio);
     }
 
     // Hormann's transformed rejection with squeeze (PTRS).

@@ -62,7 +62,7 @@ TEST_CASE("gamma draws") {
 
 TEST_CASE("Poisson draws") {
     on_each_instruction_set([] {
-        for (const double mean : {0.02, 3.0, 19.9, 20.0, 47.3, 3000.0}) {
+        for (const double mean : {0.02, 3.0, 20.0, 44.9, 45.0, 3000.0}) {
             CAPTURE(mean);
             std::vector<double> chances(4000);
             for (std::size_t i = 0; i < chances.size(); ++i) {
