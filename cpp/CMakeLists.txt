@@ -165,7 +165,7 @@ endif()
 if(with_openmp)
   target_link_libraries(cellsense PRIVATE OpenMP::OpenMP_CXX)
 else()
-  message(STATUS "cellsense: no OpenMP, so everything will run on one thread")
+  message(STATUS "cellsense: no OpenMP, so the default will be one thread")
 endif()
 
 # Compiled once per instruction set; see support/dispatch.hpp.

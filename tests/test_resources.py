@@ -30,7 +30,7 @@ def test_openmp_binding_ties_no_thread_to_one_core(setting):
             lambda: cs.validate(s, threads=2, **long),
         ):
             threading.Thread(target=call, daemon=True).start()
-        # This thread, two callers, two of the sweep, their two leaders, and a team of two.
+        # This thread, two callers, two of the sweep, their two workers, and a team of two.
         while sum(len(counts) > 30 for counts in seen.values()) < 7:
             for thread in map(int, os.listdir("/proc/self/task")):
                 with contextlib.suppress(OSError):

@@ -18,7 +18,7 @@ struct Execution {
 
 const char* version();
 
-// A build without OpenMP runs everything on one thread.
+// OpenMP's settings give the default number of threads. Without it, that is 1.
 bool has_openmp();
 
 // The cores that this process may use, or OMP_NUM_THREADS.

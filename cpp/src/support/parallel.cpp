@@ -28,26 +28,8 @@ public:
     Team(std::size_t tasks, int threads, const std::function<Turn(std::size_t, Job&)>& start)
         : tasks_(tasks), threads_(threads), start_(start), failed_task_(tasks) {}
 
-    void run(Job& job) {
-#ifdef _OPENMP
-#pragma omp parallel num_threads(threads_)
-#endif
-        {
-            unbind_thread();
-            work(job);
-        }
-        if (failure_) {
-            std::rethrow_exception(failure_);
-        }
-    }
-
-private:
-    struct Task {
-        std::size_t index = 0;
-        Turn rest;
-    };
-
     void work(Job& job) {
+        unbind_thread();
         Task task;
         try {
             while (!job.cancelled() && choose(task)) {
@@ -67,6 +49,18 @@ private:
             }
         }
     }
+
+    void rethrow_failure() const {
+        if (failure_) {
+            std::rethrow_exception(failure_);
+        }
+    }
+
+private:
+    struct Task {
+        std::size_t index = 0;
+        Turn rest;
+    };
 
     // Keeps a task that is under way, unless the end is near. Returns false when none is left.
     bool choose(Task& task) {
@@ -140,7 +134,7 @@ int thread_count(const Execution& execution) {
         throw std::invalid_argument("threads must be from 1 to " + std::to_string(most_threads) +
                                     ", got " + std::to_string(execution.threads));
     }
-    return execution.threads == 0 || !has_openmp() ? default_threads() : execution.threads;
+    return execution.threads == 0 ? default_threads() : execution.threads;
 }
 
 void run_tasks(std::size_t tasks, const Execution& execution,
@@ -156,19 +150,27 @@ void run_in_turns(std::size_t tasks, const Execution& execution,
     const auto wanted = static_cast<std::size_t>(thread_count(execution));
     const auto threads = static_cast<int>(std::clamp<std::size_t>(tasks, 1, wanted));
     Job job;
-    // The team gets a leader thread of its own. That leaves the caller free to poll, and the OpenMP
-    // pool ends with its leader, so a child forked later does not wait for threads that it lacks.
-    auto team = std::async(std::launch::async, [&] { Team(tasks, threads, start).run(job); });
+    Team team(tasks, threads, start);
+    // The caller starts every thread and then sleeps between polls. An OpenMP team would often
+    // spin on one core for its first milliseconds, and a pool would hang a child forked later.
+    std::vector<std::future<void>> members;
+    members.reserve(static_cast<std::size_t>(threads));
     try {
-        while (execution.poll && team.wait_for(poll_period) != std::future_status::ready) {
-            execution.poll(job.tasks_done() / static_cast<double>(tasks));
+        for (int i = 0; i < threads; ++i) {
+            members.push_back(std::async(std::launch::async, [&] { team.work(job); }));
+        }
+        for (std::future<void>& member : members) {
+            while (execution.poll && member.wait_for(poll_period) != std::future_status::ready) {
+                execution.poll(job.tasks_done() / static_cast<double>(tasks));
+            }
+            member.get();
         }
     } catch (...) {
+        // The futures wait for their threads as they are destroyed.
         job.cancel();
-        team.wait();
         throw;
     }
-    team.get();
+    team.rethrow_failure();
 }
 
 void run_short_tasks(std::size_t tasks, const Execution& execution,

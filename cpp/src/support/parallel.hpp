@@ -33,7 +33,7 @@ private:
 };
 
 // Lets this thread run on all of OpenMP's places. Under OMP_PROC_BIND or OMP_PLACES, the runtime
-// ties the thread that loads it, and the leader of every team, to the first.
+// ties the thread that loads it to the first, and new threads inherit that.
 void unbind_thread();
 
 // The number of threads that this request gets.

@@ -36,7 +36,7 @@ TEST_CASE("three long tasks share two threads") {
     // None can finish before all have started.
     const Execution two{2, {}};
     std::atomic<int> started{0};
-    std::atomic<bool> starved{thread_count(two) < 2};
+    std::atomic<bool> starved{false};
     const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(30);
     run_in_turns(3, two, [&](std::size_t, Job&) -> Turn {
         ++started;
@@ -45,7 +45,7 @@ TEST_CASE("three long tasks share two threads") {
             return started < 3 && !starved;
         };
     });
-    CHECK(starved == (thread_count(two) < 2));
+    CHECK_FALSE(starved);
 }
 
 TEST_CASE("the earliest failure reaches the caller") {
