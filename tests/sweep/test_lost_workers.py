@@ -176,7 +176,8 @@ def test_a_sweep_says_what_it_waits_for_and_ends_with_its_scheduler(
     assert resumed.equals(local)
 
 
-def test_the_command_says_in_a_line_that_its_scheduler_has_gone(tmp_path):
+def test_the_command_says_in_a_line_that_its_scheduler_has_gone(tmp_path, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__CLIENT__HEARTBEAT", "50ms")
     plan, address = tmp_path / "plan.toml", tmp_path / "scheduler.json"
     plan.write_text('system = "ecoli"\n[axes]\nR_T = [10]')
     with dask_process("scheduler", "--port", 0, "--scheduler-file", address) as scheduler:
@@ -186,7 +187,12 @@ def test_the_command_says_in_a_line_that_its_scheduler_has_gone(tmp_path):
             [*COMMAND, "sweep", plan, *options], stderr=subprocess.PIPE, text=True
         ) as process:
             first = process.stderr.readline()
+            # Paused meanwhile, so that it wakes with a heartbeat due on the dead connection.
+            process.send_signal(signal.SIGSTOP)
             scheduler.kill()
+            scheduler.wait()
+            time.sleep(0.2)
+            process.send_signal(signal.SIGCONT)
             advice, error = process.stderr.readlines()
     assert process.returncode == 2
     assert "the sweep waits" in first

@@ -150,6 +150,8 @@ def _connected(address: str | None) -> Iterator[Any]:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise ConnectionError(f"no Dask scheduler answers at {address} ({error})") from None
+    # A message that meets a lost connection is logged with a traceback. The sweep says it better.
+    logging.getLogger("distributed.batched").setLevel(logging.WARNING)
     with client:
         try:
             yield client
