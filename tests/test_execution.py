@@ -41,6 +41,8 @@ def test_ctrl_c_ends_a_call_within_a_second(name):
         signal.signal(signal.SIGINT, signal.default_int_handler)
         s = cs.presets.ecoli()
         cs.sweep(s, axes={{"cv": [0.1]}}, rtol=0.5)
+        if {"network" in LONG_CALLS[name].lower()}:
+            s.to_network()  # loads libSBML, which holds Ctrl-C back
         due = time.monotonic() + 1
         threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
         try:
@@ -49,6 +51,37 @@ def test_ctrl_c_ends_a_call_within_a_second(name):
             print(time.monotonic() - due)
     """)
     assert 0 <= float(delay) < 1
+
+
+def test_ctrl_c_is_not_lost_while_libsbml_loads():
+    output = run_python("""
+        import contextlib, signal, sys
+        import cellsense as cs
+
+        class Swallower:
+            def find_spec(name, *_):
+                if name == "libsbml":
+                    with contextlib.suppress(BaseException):
+                        signal.raise_signal(signal.SIGINT)
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        sys.meta_path.insert(0, Swallower)
+        try:
+            cs.presets.ecoli().to_network()
+        except KeyboardInterrupt:
+            print("interrupted", signal.getsignal(signal.SIGINT) is signal.default_int_handler)
+        print(cs.analyze(cs.presets.ecoli().to_network()).snr > 0)
+    """)
+    assert output.split() == ["interrupted", "True", "True"]
+
+
+def test_a_first_network_can_be_made_in_a_thread():
+    output = run_python("""
+        from concurrent.futures import ThreadPoolExecutor
+        import cellsense as cs
+        print(type(ThreadPoolExecutor().submit(cs.presets.ecoli().to_network).result()).__name__)
+    """)
+    assert output.strip() == "Network"
 
 
 def test_a_call_from_a_thread_leaves_python_free(ecoli):

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from .._support.interrupts import interrupts_held
 from .trees import ARITY, COMPARISONS, MOST_DEPTH, TIME, Tree, joined, too_deep
 
 AVOGADRO = 6.02214076e23
@@ -35,8 +36,11 @@ _CONSTANTS: dict[str, Tree] = {
 }
 
 
+@functools.cache
 def libsbml() -> Any:
-    import libsbml  # type: ignore[import-untyped]
+    # Its import is slow, and has bare `except` clauses.
+    with interrupts_held():
+        import libsbml  # type: ignore[import-untyped]
 
     return libsbml
 
